@@ -1,0 +1,87 @@
+//! Turns every file under `rules/` into ascent programs, and lists the files for the library.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, io, process};
+
+// The library uses the parts of these modules that this script does not.
+#[allow(dead_code)]
+#[path = "src/error.rs"]
+mod error;
+#[allow(dead_code)]
+#[path = "src/lang/mod.rs"]
+mod lang;
+
+use error::{Error, ErrorKind};
+use lang::include::{Library, Source};
+
+/// The name and text of every rule file, in the order of their names.
+struct RuleFiles(Vec<(String, String)>);
+
+impl Library for RuleFiles {
+    fn built_in(&self) -> Vec<(&str, &str)> {
+        self.0.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect()
+    }
+
+    fn read(&self, path: &Path) -> error::Result<Source> {
+        Err(Error::new(ErrorKind::Rules, format!("{} is not under rules/", path.display())))
+    }
+}
+
+fn collect(folder: &Path, prefix: &str, files: &mut Vec<(String, String)>) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        let name = format!("{prefix}{}", path.file_stem().unwrap_or_default().display());
+        if path.is_dir() {
+            collect(&path, &format!("{name}/"), files)?;
+        } else if path.extension().is_some_and(|extension| extension == "dl") {
+            let text = fs::read_to_string(&path)
+                .map_err(|error| io::Error::other(format!("{}: {error}", path.display())))?;
+            files.push((name, text));
+        }
+    }
+    Ok(())
+}
+
+fn generate(files: &RuleFiles) -> error::Result<String> {
+    let mut functions: Vec<String> = Vec::new();
+    let mut table = String::new();
+    for (name, text) in &files.0 {
+        let mut strata = String::new();
+        // A file under `lib/` is a part of other programs, and is compiled with them.
+        if !name.starts_with("lib/") {
+            let plan = lang::compile(Source::built_in(name, text), files)?;
+            if !name.contains('/') {
+                plan.program.goal()?;
+            }
+            for stratum in &plan.strata {
+                let function = lang::ascent::function(&plan.program, stratum);
+                let index =
+                    functions.iter().position(|known| *known == function).unwrap_or_else(|| {
+                        functions.push(function);
+                        functions.len() - 1
+                    });
+                strata += &format!("stratum_{index}, ");
+            }
+        }
+        table += &format!("RuleFile {{ name: {name:?}, text: {text:?}, strata: &[{strata}] }},\n");
+    }
+    let functions =
+        functions.iter().enumerate().map(|(index, text)| format!("fn stratum_{index}{text}"));
+    Ok(format!(
+        "{}pub static RULE_FILES: &[RuleFile] = &[\n{table}];\n",
+        functions.collect::<String>()
+    ))
+}
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=rules");
+    let mut files = Vec::new();
+    collect(Path::new("rules"), "", &mut files)?;
+    files.sort();
+    let code = generate(&RuleFiles(files)).unwrap_or_else(|error| {
+        eprintln!("{}", error.report(false));
+        process::exit(2)
+    });
+    let folder = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
+    fs::write(folder.join("rules.rs"), code)
+}

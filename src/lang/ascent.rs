@@ -1,0 +1,170 @@
+//! Writes a stratum as a Rust function that holds an ascent program.
+//!
+//! The stratum's own relations are ascent relations, stored by the provider in `engine::provider`.
+//! Finished relations are read with `for`, so that their indices can be shared between inputs.
+
+use super::ops::{self, Access, Function, Op, Slot};
+use super::plan::{Step, Stratum};
+use super::program::{Atom, Columns, Program, RelationId, Term, VarSet, members, variables_of};
+use super::syntax::Comparison;
+
+/// Words that mean something to Rust, to ascent or to the code around the rules.
+const RESERVED: &str = "abstract agg as async await become box break const continue crate do dyn \
+    else enum extern false final fn for frame gen if impl in include_source lattice let loop macro \
+    match mod move mut override priv provider pub ref relation return run scc_iters scc_times self \
+    static struct super trait true try tuple type typeof unsafe unsized update_indices_duration \
+    update_time_nanos use virtual where while yield";
+
+/// The function's signature and body. Equal strata of different programs give equal text.
+pub fn function(program: &Program, stratum: &Stratum) -> String {
+    let writer = Writer { program, stratum };
+    let mut lines =
+        vec!["<'a>(frame: &'a Frame<'a>) {".to_owned(), "    let run = frame.runtime;".into()];
+    for (slot, &(relation, columns)) in stratum.reads.iter().enumerate() {
+        lines
+            .push(format!("    let {} = frame.readers[{slot}];", writer.reader(relation, columns)));
+    }
+    lines.extend(["    ascent::ascent_run! {".into(), "        struct Stratum<'a>;".into()]);
+    for (slot, &relation) in stratum.derives.iter().enumerate() {
+        let (name, arity) = (writer.relation(relation), program.relations[relation].columns.len());
+        lines.push(format!("        #[ds(provider: 'a, {arity})]"));
+        let columns = vec!["u32"; arity].join(", ");
+        let attach = format!("_self.__{name}_ind_common.attach(&frame.growing[{slot}])");
+        lines.push(format!("        relation {name}({columns}) = {attach};"));
+    }
+    for (index, step) in stratum.steps.iter().enumerate() {
+        lines.push(format!("        // {:?}", program.rules[step.rule].label));
+        lines.push(format!("        {}", writer.step(index, step)));
+    }
+    lines.extend(["    };".into(), "}\n".into()]);
+    lines.join("\n")
+}
+
+fn is_safe(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_ascii_lowercase())
+        && name.is_ascii()
+        && !name.contains("__")
+        && !RESERVED.split_whitespace().any(|word| word == name)
+}
+
+struct Writer<'a> {
+    program: &'a Program,
+    stratum: &'a Stratum,
+}
+
+impl Writer<'_> {
+    fn relation(&self, relation: RelationId) -> String {
+        let declared = &self.program.relations[relation];
+        let is_helper = self.program.find(&declared.name) != Some(relation);
+        let stem = declared.name.rsplit_once("__").filter(|_| is_helper).map(|(stem, _)| stem);
+        match is_safe(stem.unwrap_or(&declared.name)) {
+            true => declared.name.clone(),
+            false => format!("relation__{relation}"),
+        }
+    }
+
+    fn reader(&self, relation: RelationId, columns: Columns) -> String {
+        let columns: String = members(columns).map(|column| format!("_{column}")).collect();
+        format!("{}__by{columns}", self.relation(relation))
+    }
+
+    fn step(&self, index: usize, step: &Step) -> String {
+        let borrowed = step.drivers.iter().fold(0, |set, atom| set | variables_of(&atom.terms));
+        let mut body = Body { step, borrowed, items: Vec::new() };
+        for Atom { relation, terms } in &step.drivers {
+            let name = self.relation(*relation);
+            body.matching(&ops::slots(terms, 0, VarSet::MAX), "*", |row| format!("{name}({row})"));
+        }
+        for op in &step.ops {
+            self.op(index, op, &mut body);
+        }
+        body.items.push(format!("let () = run.fire({index})"));
+        let head =
+            format!("{}({})", self.relation(step.head.relation), body.values(&step.head.terms));
+        format!("{head} <--\n            {};", body.items.join(",\n            "))
+    }
+
+    fn op(&self, step: usize, op: &Op, body: &mut Body<'_>) {
+        match op {
+            Op::Lookup { access: Access { relation, columns, key }, row } => {
+                let (reader, arity) = (self.reader(*relation, *columns), row.len());
+                let rows = match columns {
+                    0 => format!("{reader}.all::<{arity}>()"),
+                    _ => format!("{reader}.get::<{arity}>(&[{}])", body.values(key)),
+                };
+                body.matching(row, "", |row| format!("for [{row}] in {rows}"));
+            }
+            Op::Probe { access: Access { relation, columns, key }, wanted } => {
+                let (not, reader) =
+                    (if *wanted { "" } else { "!" }, self.reader(*relation, *columns));
+                body.items.push(format!("if {not}{reader}.has(&[{}])", body.values(key)));
+            }
+            Op::Call { function, inputs, outputs } => {
+                let inputs = body.values(inputs);
+                let results = match function {
+                    Function::Arithmetic(operator) => {
+                        format!("compute({step}, Arithmetic::{operator:?}, {inputs})")
+                    }
+                    Function::Range { inclusive } => format!("range({inputs}, {inclusive})"),
+                    other => format!("{}({inputs})", format!("{other:?}").to_lowercase()),
+                };
+                body.matching(outputs, "", |row| format!("for [{row}] in run.{results}"));
+            }
+            Op::Test { comparison, left, right } => {
+                let (left, sign, right) =
+                    (body.value(*left), comparison.sign(), body.value(*right));
+                body.items.push(match comparison {
+                    Comparison::Equal | Comparison::Unequal => format!("if {left} {sign} {right}"),
+                    _ => format!("if signed({left}) {sign} signed({right})"),
+                });
+            }
+        }
+    }
+}
+
+/// The body of one ascent rule, as it is being written.
+struct Body<'a> {
+    step: &'a Step,
+    /// ascent binds the variables of its own relations by reference.
+    borrowed: VarSet,
+    items: Vec<String>,
+}
+
+impl Body<'_> {
+    fn variable(&self, var: usize) -> String {
+        self.step.names[var]
+            .clone()
+            .filter(|name| is_safe(name))
+            .unwrap_or_else(|| format!("v__{var}"))
+    }
+
+    fn value(&self, term: Term) -> String {
+        match term {
+            Term::Var(var) if self.borrowed & 1 << var != 0 => format!("*{}", self.variable(var)),
+            Term::Var(var) => self.variable(var),
+            Term::Number(number) => format!("{}u32", number.cast_unsigned()),
+            Term::EmptyList | Term::Any => "EMPTY_LIST".to_owned(),
+        }
+    }
+
+    fn values(&self, terms: &[Term]) -> String {
+        terms.iter().map(|&term| self.value(term)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Adds the item that `write` makes of a pattern for `slots`, then the checks that they ask for.
+    fn matching(&mut self, slots: &[Slot], deref: &str, write: impl Fn(&str) -> String) {
+        let mut checks = Vec::new();
+        let pattern = slots.iter().enumerate().map(|(column, slot)| match *slot {
+            Slot::Bind(var) => self.variable(var),
+            Slot::Skip => "_".to_owned(),
+            Slot::Check(term) => {
+                let found = format!("found__{}_{column}", self.items.len());
+                checks.push(format!("if {deref}{found} == {}", self.value(term)));
+                found
+            }
+        });
+        let pattern = pattern.collect::<Vec<_>>().join(", ");
+        self.items.push(write(&pattern));
+        self.items.append(&mut checks);
+    }
+}

@@ -1,0 +1,202 @@
+//! Writes rules as LaTeX inference figures, and any text as LaTeX.
+
+use super::include::Home;
+use super::notation::Piece;
+use super::program::{Program, Role, Rule};
+use super::syntax::{Arithmetic, Call, Comparison, Expr, ExprKind, Premise};
+
+const GREEK: [(char, &str); 23] = [
+    ('α', "alpha"),
+    ('β', "beta"),
+    ('γ', "gamma"),
+    ('δ', "delta"),
+    ('ε', "varepsilon"),
+    ('ζ', "zeta"),
+    ('η', "eta"),
+    ('θ', "theta"),
+    ('ι', "iota"),
+    ('κ', "kappa"),
+    ('λ', "lambda"),
+    ('μ', "mu"),
+    ('ν', "nu"),
+    ('ξ', "xi"),
+    ('π', "pi"),
+    ('ρ', "rho"),
+    ('σ', "sigma"),
+    ('τ', "tau"),
+    ('υ', "upsilon"),
+    ('φ', "phi"),
+    ('χ', "chi"),
+    ('ψ', "psi"),
+    ('ω', "omega"),
+];
+const SIGNS: [(char, &str); 10] = [
+    ('⟨', "langle"),
+    ('⟩', "rangle"),
+    ('→', "rightarrow"),
+    ('⇒', "Rightarrow"),
+    ('·', "bullet"),
+    ('•', "bullet"),
+    ('⊣', "dashv"),
+    ('⊢', "vdash"),
+    ('…', "ldots"),
+    ('|', "vert"),
+];
+
+/// `text` for LaTeX's text mode, where it prints as itself whatever it holds.
+pub fn escape(text: &str) -> String {
+    let escape_one = |character: char| match character {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{character}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        '<' | '>' => format!("\\ensuremath{{{character}}}"),
+        '"' => "\\texttt{\\char34}".to_owned(),
+        // Braces stop ligatures, and stop `\\` from reading what follows as its argument.
+        '[' | ']' | '*' | '-' | '`' | '\'' => format!("{{{character}}}"),
+        ' '..='z' | 'ß'..='ï' | 'ñ'..='ö' | 'ø'..='ý' | 'À'..='Ï' | 'Ñ'..='Ö' | 'Ø'..='Ý'
+            if character != '|' =>
+        {
+            character.to_string()
+        }
+        _ => match GREEK.iter().chain(&SIGNS).find(|(sign, _)| *sign == character) {
+            Some((_, command)) => format!("\\ensuremath{{\\{command}}}"),
+            None => format!("\\unichar{{{:04X}}}{{{}}}", character as u32, safe_raw(character)),
+        },
+    };
+    text.chars().map(escape_one).collect()
+}
+
+fn safe_raw(character: char) -> char {
+    if character.is_control() { ' ' } else { character }
+}
+
+/// A whole document. pdfLaTeX shows a character that it has no glyph for as its code point.
+pub fn document(body: &str) -> String {
+    let preamble = r"\documentclass{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amsmath,graphicx,iftex,longtable}
+\newcommand{\unichar}[2]{\ifPDFTeX\texttt{[U+#1]}\else#2\fi}
+\newsavebox{\rulebox}
+\newcommand{\inference}[4]{\par\bigskip\noindent\textsc{#1}\par\nopagebreak\smallskip
+  \sbox{\rulebox}{$\displaystyle\frac{#2}{#3}\quad\begin{array}{l}#4\end{array}$}%
+  \centerline{\ifdim\wd\rulebox>\linewidth\resizebox{\linewidth}{!}{\usebox{\rulebox}}\else\usebox{\rulebox}\fi}}
+\begin{document}";
+    format!("{preamble}\n{body}\\end{{document}}\n")
+}
+
+/// The rules that derive items or the goal, and every rule from a file that is not built in.
+pub fn rules(program: &Program, title: &str) -> String {
+    let is_shown = |rule: &&Rule| {
+        let (head, file) =
+            (&program.relations[rule.head.relation], rule.clause.head.name.span.file);
+        let is_own = file == 0 || !matches!(program.sources[file].home, Home::BuiltIn(_));
+        is_own || head.role == Role::Item || head.contributes
+    };
+    let figures: String =
+        program.rules.iter().filter(is_shown).map(|rule| figure(program, rule)).collect();
+    document(&format!("\\section*{{{}}}\n{figures}", escape(title)))
+}
+
+/// Items stand above the line, and everything else beside it as a side condition.
+fn figure(program: &Program, rule: &Rule) -> String {
+    let (mut above, mut beside) = (Vec::new(), Vec::new());
+    for premise in &rule.clause.body {
+        let is_item = matches!(premise, Premise::Holds { call, .. }
+            if program.find(&call.name.text).is_some_and(|it| program.relations[it].role == Role::Item));
+        if is_item { &mut above } else { &mut beside }.push(write_premise(program, premise));
+    }
+    let lines: Vec<String> =
+        beside.chunks(3).map(|line| format!("{{}}{}", line.join(",\\ "))).collect();
+    let (label, head) = (escape(&rule.label), write_call(program, &rule.clause.head));
+    format!(
+        "\\inference{{{label}}}\n  {{{}}}\n  {{{head}}}\n  {{{}}}\n",
+        above.join(" \\qquad "),
+        lines.join(" \\\\ ")
+    )
+}
+
+fn write_premise(program: &Program, premise: &Premise) -> String {
+    match premise {
+        Premise::Holds { call, .. } => write_call(program, call),
+        Premise::Not(call) => format!("\\neg\\,{}", write_call(program, call)),
+        Premise::Let(a, b) => format!("{} = {}", write(a), write(b)),
+        Premise::If(a, comparison, b) => {
+            let sign = match comparison {
+                Comparison::Equal => "=",
+                Comparison::Unequal => "\\neq",
+                Comparison::AtMost => "\\leq",
+                Comparison::AtLeast => "\\geq",
+                Comparison::Less | Comparison::Greater => comparison.sign(),
+            };
+            format!("{} {sign} {}", write(a), write(b))
+        }
+        Premise::For { variable, from, to, inclusive } => {
+            let sign = if *inclusive { "\\leq" } else { "<" };
+            format!("{} \\leq {} {sign} {}", write(from), write(variable), write(to))
+        }
+    }
+}
+
+fn write_call(program: &Program, call: &Call) -> String {
+    let relation = program.find(&call.name.text).map(|it| &program.relations[it]);
+    let Some(relation) = relation.filter(|it| !matches!(it.role, Role::Unsupported | Role::Cut))
+    else {
+        let arguments: Vec<String> = call.arguments.iter().map(write).collect();
+        return format!("\\text{{{}}}({})", escape(&call.name.text), arguments.join(", "));
+    };
+    let piece = |piece: &Piece| match piece {
+        Piece::Text(text) => format!("\\text{{{}}}", escape(text)),
+        Piece::Column(column, _) => write(&call.arguments[*column]),
+        Piece::Proof => String::new(),
+    };
+    relation.notation.iter().map(piece).collect()
+}
+
+fn write(expr: &Expr) -> String {
+    let operand = |expr: &Expr| match expr.kind {
+        ExprKind::Arithmetic(operator, ..)
+            if !matches!(operator, Arithmetic::Min | Arithmetic::Max) =>
+        {
+            format!("({})", write(expr))
+        }
+        _ => write(expr),
+    };
+    match &expr.kind {
+        ExprKind::Variable(name) => write_variable(name),
+        ExprKind::Wildcard => "\\_".to_owned(),
+        ExprKind::Number(number) => number.to_string(),
+        ExprKind::Word(name) => format!("\\texttt{{{}}}", escape(name)),
+        ExprKind::Text(name) => format!("\\textsf{{{}}}", escape(name)),
+        ExprKind::List(elements, None) => {
+            format!("[\\,{}\\,]", elements.iter().map(write).collect::<Vec<_>>().join(", "))
+        }
+        ExprKind::List(elements, Some(rest)) => {
+            let parts: Vec<String> = elements.iter().chain([&**rest]).map(write).collect();
+            format!("({})", parts.join(" : "))
+        }
+        ExprKind::Concat(a, b) => format!("{} \\mathbin{{+\\!\\!+}} {}", write(a), write(b)),
+        ExprKind::Length(list) => format!("\\lvert {}\\rvert ", write(list)),
+        ExprKind::Arithmetic(operator, a, b) => match operator {
+            Arithmetic::Min | Arithmetic::Max => {
+                format!("\\{}({}, {})", operator.sign(), write(a), write(b))
+            }
+            Arithmetic::Remainder => format!("{} \\bmod {}", operand(a), operand(b)),
+            _ => format!("{} {} {}", operand(a), operator.sign(), operand(b)),
+        },
+    }
+}
+
+/// `eta1` becomes η with the subscript 1.
+fn write_variable(name: &str) -> String {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let subscript =
+        if stem == name { String::new() } else { format!("_{{{}}}", &name[stem.len()..]) };
+    if GREEK.iter().any(|(_, greek)| *greek == stem) {
+        format!("{{\\{stem}}}{subscript}")
+    } else if stem.len() == 1 && stem != "_" {
+        format!("{stem}{subscript}")
+    } else {
+        format!("\\textit{{{}}}{subscript}", escape(stem))
+    }
+}

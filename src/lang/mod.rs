@@ -1,0 +1,27 @@
+//! The rule language: from the text of a rule file to a plan, and from there to ascent or LaTeX.
+//!
+//! `build.rs` compiles this folder too, so it uses nothing of the crate but its errors.
+
+pub mod ascent;
+mod check;
+mod factor;
+mod flatten;
+pub mod include;
+pub mod latex;
+mod lexer;
+pub mod notation;
+pub mod ops;
+pub mod plan;
+pub mod program;
+mod reader;
+mod strata;
+pub mod syntax;
+mod types;
+
+use crate::error::Result;
+
+/// Reads, checks and plans a rule file with all that it includes.
+pub fn compile(root: include::Source, library: &dyn include::Library) -> Result<plan::Plan> {
+    let (sources, statements) = include::load(root, library)?;
+    plan::plan(check::check(sources, statements)?)
+}

@@ -1,0 +1,155 @@
+//! What a literal does once it is known which of its variables have values.
+//!
+//! Both engines and the search for proofs run these operations.
+
+use super::program::{Columns, Literal, Predicate, RelationId, Term, Var, VarSet};
+use super::syntax::{Arithmetic, Comparison};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Op {
+    /// Goes on with each tuple that has the key.
+    Lookup {
+        access: Access,
+        row: Vec<Slot>,
+    },
+    /// Goes on once if a tuple with the key is `wanted` and there, or unwanted and absent.
+    Probe {
+        access: Access,
+        wanted: bool,
+    },
+    /// Goes on with each result of a function.
+    Call {
+        function: Function,
+        inputs: Vec<Term>,
+        outputs: Vec<Slot>,
+    },
+    Test {
+        comparison: Comparison,
+        left: Term,
+        right: Term,
+    },
+}
+
+/// The tuples of a relation that have the values `key` in `columns`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Access {
+    pub relation: RelationId,
+    pub columns: Columns,
+    pub key: Vec<Term>,
+}
+
+/// What is done with one value of a tuple or a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    Bind(Var),
+    Check(Term),
+    Skip,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Copy,
+    Push,
+    Pop,
+    Concat,
+    /// `(a, a ++ b)` to `b`.
+    After,
+    /// `(b, a ++ b)` to `a`.
+    Before,
+    Splits,
+    Length,
+    Arithmetic(Arithmetic),
+    Range {
+        inclusive: bool,
+    },
+}
+
+impl Op {
+    /// The variables that this operation gives values to.
+    pub fn binds(&self) -> VarSet {
+        match self {
+            Op::Lookup { row: slots, .. } | Op::Call { outputs: slots, .. } => bound_by(slots),
+            Op::Probe { .. } | Op::Test { .. } => 0,
+        }
+    }
+
+    pub fn access(&self) -> Option<&Access> {
+        match self {
+            Op::Lookup { access, .. } | Op::Probe { access, .. } => Some(access),
+            Op::Call { .. } | Op::Test { .. } => None,
+        }
+    }
+}
+
+fn bound_by(slots: &[Slot]) -> VarSet {
+    slots.iter().fold(0, |set, slot| if let Slot::Bind(var) = slot { set | 1 << var } else { set })
+}
+
+/// How to match `terms` against values. A variable that is not `needed` later gets no value.
+pub fn slots(terms: &[Term], mut bound: VarSet, needed: VarSet) -> Vec<Slot> {
+    let slot = |(at, &term): (usize, &Term)| match term {
+        _ if term.is_known(bound) => Slot::Check(term),
+        Term::Var(var) if needed & 1 << var != 0 || terms[at + 1..].contains(&term) => {
+            bound |= 1 << var;
+            Slot::Bind(var)
+        }
+        _ => Slot::Skip,
+    };
+    terms.iter().enumerate().map(slot).collect()
+}
+
+/// Splits an atom into the key that is known and the slots for the rest of each tuple.
+pub fn lookup(
+    relation: RelationId,
+    terms: &[Term],
+    bound: VarSet,
+    needed: VarSet,
+) -> (Access, Vec<Slot>) {
+    let mut access = Access { relation, columns: 0, key: Vec::new() };
+    let mut row = slots(terms, bound, needed);
+    for (column, &term) in terms.iter().enumerate().filter(|(_, term)| term.is_known(bound)) {
+        access.columns |= 1 << column;
+        access.key.push(term);
+        row[column] = Slot::Skip;
+    }
+    (access, row)
+}
+
+/// The operation for `literal`, or `None` if too few of its variables are `bound` yet.
+pub fn lower(literal: &Literal, bound: VarSet, needed: VarSet) -> Option<Op> {
+    let terms = &literal.terms;
+    let all_known = literal.variables() & !bound == 0;
+    let modes: &[(Function, &[usize], &[usize])] = match literal.predicate {
+        Predicate::Holds(relation) => {
+            let (access, row) = lookup(relation, terms, bound, needed);
+            let only_asks = row.iter().all(|&slot| slot == Slot::Skip);
+            return Some(if only_asks {
+                Op::Probe { access, wanted: true }
+            } else {
+                Op::Lookup { access, row }
+            });
+        }
+        Predicate::Not(relation) => {
+            let (access, _) = lookup(relation, terms, bound, needed);
+            return all_known.then_some(Op::Probe { access, wanted: false });
+        }
+        Predicate::Compare(comparison) => {
+            return all_known.then_some(Op::Test { comparison, left: terms[0], right: terms[1] });
+        }
+        Predicate::Same => &[(Function::Copy, &[0], &[1]), (Function::Copy, &[1], &[0])],
+        Predicate::Cons => &[(Function::Pop, &[2], &[0, 1]), (Function::Push, &[0, 1], &[2])],
+        Predicate::Concat => &[
+            (Function::After, &[0, 2], &[1]),
+            (Function::Before, &[1, 2], &[0]),
+            (Function::Concat, &[0, 1], &[2]),
+            (Function::Splits, &[2], &[0, 1]),
+        ],
+        Predicate::Length => &[(Function::Length, &[0], &[1])],
+        Predicate::Arithmetic(operator) => &[(Function::Arithmetic(operator), &[0, 1], &[2])],
+        Predicate::Range { inclusive } => &[(Function::Range { inclusive }, &[0, 1], &[2])],
+    };
+    let &(function, inputs, outputs) =
+        modes.iter().find(|(_, inputs, _)| inputs.iter().all(|&at| terms[at].is_known(bound)))?;
+    let pick = |places: &[usize]| -> Vec<Term> { places.iter().map(|&at| terms[at]).collect() };
+    Some(Op::Call { function, inputs: pick(inputs), outputs: slots(&pick(outputs), bound, needed) })
+}

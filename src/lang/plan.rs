@@ -1,0 +1,76 @@
+//! The plan that both engines run: strata of steps, each step a join of at most two growing
+//! relations followed by lookups in finished ones.
+
+use super::factor::factor;
+use super::ops::Op;
+use super::program::{Atom, Columns, Program, RelationId};
+use super::strata::stratify;
+use crate::error::Result;
+
+pub struct Plan {
+    /// The program, with the planner's helper relations added.
+    pub program: Program,
+    pub strata: Vec<Stratum>,
+}
+
+/// Relations that grow together to their least fixpoint.
+pub struct Stratum {
+    pub derives: Vec<RelationId>,
+    /// The indices on finished relations that the steps use.
+    pub reads: Vec<(RelationId, Columns)>,
+    pub steps: Vec<Step>,
+    /// If not, the stratum runs once for a grammar and is shared by all inputs.
+    pub per_input: bool,
+}
+
+pub struct Step {
+    /// The rule that this step is all or part of.
+    pub rule: usize,
+    /// The premises from this stratum. Where there are two, each has distinct variables only.
+    pub drivers: Vec<Atom>,
+    pub ops: Vec<Op>,
+    pub head: Atom,
+    /// The name of each variable, if it has one.
+    pub names: Vec<Option<String>>,
+}
+
+pub fn plan(mut program: Program) -> Result<Plan> {
+    let mut strata = Vec::new();
+    for derives in stratify(&program)? {
+        let per_input = program.relations[derives[0]].per_input;
+        let mut stratum = Stratum { derives, reads: Vec::new(), steps: Vec::new(), per_input };
+        for rule in 0..program.rules.len() {
+            if stratum.derives.contains(&program.rules[rule].head.relation) {
+                factor(&mut program, rule, &mut stratum)?;
+            }
+        }
+        for access in stratum.steps.iter().flat_map(|step| &step.ops).filter_map(Op::access) {
+            if !stratum.reads.contains(&(access.relation, access.columns)) {
+                stratum.reads.push((access.relation, access.columns));
+            }
+        }
+        strata.push(stratum);
+    }
+    Ok(Plan { program, strata })
+}
+
+impl Stratum {
+    /// Where an index that a step uses stands in `reads`.
+    pub fn read_slot(&self, relation: RelationId, columns: Columns) -> usize {
+        self.reads.iter().take_while(|&&read| read != (relation, columns)).count()
+    }
+
+    /// Where a relation of this stratum stands in `derives`.
+    pub fn derived_slot(&self, relation: RelationId) -> usize {
+        self.derives.iter().take_while(|&&derived| derived != relation).count()
+    }
+}
+
+impl Step {
+    /// The columns of the driver at `side` that the other driver gives values for.
+    pub fn join_columns(&self, side: usize) -> Columns {
+        let (own, other) = (&self.drivers[side].terms, &self.drivers[1 - side].terms);
+        let shared = own.iter().enumerate().filter(|(_, term)| other.contains(term));
+        shared.fold(0, |columns, (column, _)| columns | 1 << column)
+    }
+}

@@ -1,0 +1,233 @@
+//! A checked program: typed relations, and rules whose bodies are flat lists of literals.
+
+use super::include::Source;
+use super::notation::{self, Piece};
+use super::syntax::{Arithmetic, Clause, Comparison, Span, Type};
+use crate::error::{Error, Result};
+
+pub type RelationId = usize;
+pub type Var = usize;
+/// A set of a rule's variables, a bit each.
+pub type VarSet = u128;
+/// A set of a relation's columns, a bit each.
+pub type Columns = u32;
+
+pub const MOST_COLUMNS: usize = 16;
+pub const MOST_LITERALS: usize = 64;
+pub const MOST_VARIABLES: usize = VarSet::BITS as usize;
+
+/// The members of a set of bits, in ascending order.
+pub fn members(set: impl Into<u128>) -> impl Iterator<Item = usize> + Clone {
+    let mut rest: u128 = set.into();
+    std::iter::from_fn(move || {
+        let member = (rest != 0).then(|| rest.trailing_zeros() as usize)?;
+        rest &= rest - 1;
+        Some(member)
+    })
+}
+
+pub struct Program {
+    /// The root file comes first.
+    pub sources: Vec<Source>,
+    pub relations: Vec<Relation>,
+    pub rules: Vec<Rule>,
+    /// The symbols that rules name. The given relation `constant` maps each index to its symbol.
+    pub constants: Vec<Constant>,
+    pub stacks: Option<Stacks>,
+}
+
+impl Program {
+    pub fn find(&self, name: &str) -> Option<RelationId> {
+        self.relations.iter().position(|it| it.name == name && it.origin != Origin::Helper)
+    }
+
+    /// The relation whose one tuple means "accept". A schema must have a rule for it.
+    pub fn goal(&self) -> Result<RelationId> {
+        let goal =
+            self.find("goal").filter(|&it| self.rules.iter().any(|rule| rule.head.relation == it));
+        goal.ok_or_else(|| {
+            let end = self.sources[0].text.trim_end().len();
+            self.error(Span { file: 0, start: end, end }, "this schema has no goal")
+                .with_help("say when an input is accepted, with a clause `goal() <-- …;`")
+        })
+    }
+
+    pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
+        self.sources[span.file].error(span, message)
+    }
+
+    /// `file:line`
+    pub fn place(&self, span: Span) -> String {
+        let source = &self.sources[span.file];
+        format!("{}:{}", source.name, source.excerpt().line_at(span.start))
+    }
+}
+
+/// How a schema reads a grammar's indices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stacks {
+    Copied,
+    Divided,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Constant {
+    Word(String),
+    Nonterminal(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Relation {
+    pub name: String,
+    pub columns: Vec<Type>,
+    pub origin: Origin,
+    pub role: Role,
+    pub notation: Vec<Piece>,
+    /// Sets of columns that usually determine the rest. They steer the planner, never the result.
+    pub keys: Vec<Columns>,
+    /// Whether its proofs take part in derivations.
+    pub contributes: bool,
+    /// Whether it depends on the input, and not on the grammar alone.
+    pub per_input: bool,
+    pub span: Span,
+}
+
+impl Relation {
+    pub fn new(name: String, columns: Vec<Type>, origin: Origin, span: Span) -> Relation {
+        let notation = notation::plain(&name, columns.len());
+        let (role, keys) = (Role::Plain, Vec::new());
+        Relation {
+            name,
+            columns,
+            origin,
+            role,
+            notation,
+            keys,
+            contributes: false,
+            per_input: false,
+            span,
+        }
+    }
+
+    pub fn all_columns(&self) -> Columns {
+        (1 << self.columns.len()) - 1
+    }
+
+    pub fn is_determined_by(&self, known: Columns) -> bool {
+        known == self.all_columns() || self.keys.iter().any(|key| key & !known == 0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// Loaded by the driver from the grammar or the input.
+    Given,
+    /// Filled from a fact file's `facts`.
+    Facts,
+    Derived,
+    /// Added by the planner.
+    Helper,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    Item,
+    /// A table that is a side premise wherever it is used.
+    Side,
+    /// Its proofs count as different even though they use no production.
+    Counted,
+    /// A tuple says that the schema cannot run on this grammar.
+    Unsupported,
+    /// A tuple says that a bound has cut the search.
+    Cut,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub label: String,
+    pub head: Atom,
+    /// In the order written, then what the head computes.
+    pub body: Vec<Literal>,
+    pub variables: Vec<Variable>,
+    pub clause: Clause,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// Wildcards and intermediate values have none.
+    pub name: Option<String>,
+    pub of_type: Type,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Term {
+    Var(Var),
+    Number(i32),
+    EmptyList,
+    /// `_` in a negated premise.
+    Any,
+}
+
+impl Term {
+    pub fn variables(self) -> VarSet {
+        if let Term::Var(var) = self { 1 << var } else { 0 }
+    }
+
+    pub fn is_known(self, bound: VarSet) -> bool {
+        self != Term::Any && self.variables() & !bound == 0
+    }
+}
+
+pub fn variables_of(terms: &[Term]) -> VarSet {
+    terms.iter().fold(0, |set, term| set | term.variables())
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Atom {
+    pub relation: RelationId,
+    pub terms: Vec<Term>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Literal {
+    pub predicate: Predicate,
+    pub terms: Vec<Term>,
+    /// Where each term was written.
+    pub spans: Vec<Span>,
+    pub side: bool,
+}
+
+impl Literal {
+    pub fn variables(&self) -> VarSet {
+        variables_of(&self.terms)
+    }
+
+    /// The relation that this literal asks a tuple of, unless it is negated or built in.
+    pub fn relation(&self) -> Option<RelationId> {
+        if let Predicate::Holds(relation) = self.predicate { Some(relation) } else { None }
+    }
+}
+
+/// What a literal says of its terms `a`, `b`, `c`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Predicate {
+    Holds(RelationId),
+    Not(RelationId),
+    Compare(Comparison),
+    /// `a = b`
+    Same,
+    /// `[a, ..b] = c`
+    Cons,
+    /// `a ++ b = c`
+    Concat,
+    /// `len(a) = b`
+    Length,
+    /// `a ∘ b = c`
+    Arithmetic(Arithmetic),
+    /// `c` is in `a..b` or `a..=b`.
+    Range {
+        inclusive: bool,
+    },
+}

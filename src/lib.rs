@@ -1,0 +1,10 @@
+//! Deductive parsing: parsing algorithms as Datalog rules.
+
+mod error;
+mod grammar;
+mod lang;
+mod text;
+
+pub use error::{Error, ErrorKind, Place, Result, Warning};
+pub use grammar::*;
+pub use text::*;
