@@ -1,6 +1,14 @@
 //! What is parsed: a sentence or a word lattice, with the facts that belong to it.
 
 use std::collections::BTreeMap;
+use std::fmt;
+
+use hashbrown::HashSet;
+
+use super::{Grammar, SymbolKind};
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::limits::LAST_POSITION;
+use crate::text::{ReadOptions, is_space, normalize, tokens};
 
 /// Tuples for the relations that a schema declares with `#[input]`, by relation.
 pub type Facts = BTreeMap<String, Vec<Vec<FactValue>>>;
@@ -19,26 +27,84 @@ pub enum FactValue {
     List(Vec<FactValue>),
 }
 
-/// A sentence or a word lattice.
+/// A sentence or a word lattice. Its words are in Unicode's Normalization Form C.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Input {
     /// All words, one after another.
     pub(super) text: String,
     /// Where each word ends in `text`.
-    pub(super) ends: Vec<u32>,
+    pub(super) ends: Vec<usize>,
     /// For a lattice, the positions between which each word stands.
     pub(super) spans: Option<Vec<(u32, u32)>>,
     pub(super) facts: Facts,
 }
 
 impl Input {
+    /// The sentence whose tokens are the parts of `text` between white space.
+    pub fn from_text(text: &str) -> Self {
+        Self::from_tokens(tokens(text))
+    }
+
+    /// The sentence whose tokens are the characters of `text`, with or without its white space.
+    pub fn from_chars(text: &str, keep_spaces: bool) -> Self {
+        let text = normalize(text);
+        Self::from_tokens(text.matches(|character| keep_spaces || !is_space(character)))
+    }
+
+    /// The sentence with these tokens, which are not split further.
+    pub fn from_tokens(tokens: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        let mut input = Self::default();
+        for token in tokens {
+            input.push(&normalize(token.as_ref()));
+        }
+        input
+    }
+
+    /// The lattice with these edges `(from, to, word)`. An edge given twice counts once.
+    ///
+    /// Its paths run from 0 to the largest position, and positions may be left out.
+    ///
+    /// # Errors
+    ///
+    /// If an edge does not lead forward, or a position is 2³¹ or more.
+    pub fn from_edges(
+        edges: impl IntoIterator<Item = (u32, u32, impl AsRef<str>)>,
+    ) -> Result<Self> {
+        let edges: Vec<_> = edges.into_iter().collect();
+        let (mut input, mut spans, mut seen) = (Self::default(), Vec::new(), HashSet::new());
+        for &(from, to, ref word) in &edges {
+            check_edge(from, to).map_err(|message| Error::new(ErrorKind::Input, message))?;
+            let word = normalize(word.as_ref());
+            if seen.insert((from, to, word.clone())) {
+                input.push(&word);
+                spans.push((from, to));
+            }
+        }
+        Ok(Self { spans: Some(spans), ..input })
+    }
+
+    /// Adds facts to those that the input has.
+    #[must_use]
+    pub fn with_facts(mut self, facts: Facts) -> Self {
+        for (relation, mut tuples) in facts {
+            normalize_names(tuples.iter_mut().flatten().collect());
+            self.facts.entry(normalize(&relation).into_owned()).or_default().append(&mut tuples);
+        }
+        self
+    }
+
+    fn push(&mut self, word: &str) {
+        self.text.push_str(word);
+        self.ends.push(self.text.len());
+    }
+
     /// Every word, with the positions before and after it.
     pub fn edges(&self) -> impl ExactSizeIterator<Item = (u32, u32, &str)> {
         self.ends.iter().enumerate().map(|(at, &end)| {
             let start = at.checked_sub(1).map_or(0, |before| self.ends[before]);
             let (from, to) =
                 self.spans.as_ref().map_or((at as u32, at as u32 + 1), |spans| spans[at]);
-            (from, to, &self.text[start as usize..end as usize])
+            (from, to, &self.text[start..end])
         })
     }
 
@@ -58,5 +124,84 @@ impl Input {
     /// The facts that belong to this input.
     pub fn facts(&self) -> &Facts {
         &self.facts
+    }
+}
+
+pub(super) fn check_edge(from: u32, to: u32) -> Result<(), String> {
+    if from >= to {
+        Err(format!("the edge from {from} to {to} does not lead forward"))
+    } else if to > LAST_POSITION {
+        Err(format!("the position {to} is beyond the limit of {LAST_POSITION}"))
+    } else {
+        Ok(())
+    }
+}
+
+fn normalize_names(mut pending: Vec<&mut FactValue>) {
+    while let Some(value) = pending.pop() {
+        match value {
+            FactValue::Number(_) => {}
+            FactValue::Name(name) | FactValue::Word(name) => *name = normalize(name).into_owned(),
+            FactValue::List(values) => pending.extend(values),
+        }
+    }
+}
+
+impl From<&str> for Input {
+    fn from(text: &str) -> Self {
+        Self::from_text(text)
+    }
+}
+
+/// The words with spaces between them. In a lattice each has its positions, as in `0-2:word`.
+impl fmt::Display for Input {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for (from, to, word) in self.edges() {
+            out.write_str(separator)?;
+            if self.is_lattice() {
+                write!(out, "{from}-{to}:")?;
+            }
+            out.write_str(word)?;
+            separator = " ";
+        }
+        Ok(())
+    }
+}
+
+/// How the text of a sentence becomes tokens.
+#[derive(Clone, Copy)]
+pub(super) enum Splitter {
+    Words,
+    Chars { keep_spaces: bool },
+}
+
+impl Splitter {
+    pub fn new(chars: bool, grammar: Option<&Grammar>) -> Self {
+        if chars {
+            Self::Chars { keep_spaces: grammar.is_some_and(Grammar::has_space_word) }
+        } else {
+            Self::Words
+        }
+    }
+
+    pub fn split(self, text: &str) -> Input {
+        match self {
+            Self::Words => Input::from_text(text),
+            Self::Chars { keep_spaces } => Input::from_chars(text, keep_spaces),
+        }
+    }
+}
+
+impl Grammar {
+    /// Whether one of the grammar's words is a single character of white space.
+    pub fn has_space_word(&self) -> bool {
+        self.symbols(SymbolKind::Word).any(|word| self.name(word).parse().is_ok_and(is_space))
+    }
+
+    /// Splits a sentence as `options` say. White space is a token only if the sentence is split
+    /// into characters and [the grammar has a word for it](Self::has_space_word).
+    pub fn input(&self, text: &str, options: &ReadOptions) -> Input {
+        Splitter::new(options.chars, Some(self)).split(text)
     }
 }

@@ -29,6 +29,17 @@ pub enum Formalism {
     Sequential,
 }
 
+impl Formalism {
+    /// Its name in grammar files: `context-free`, `indexed` or `sequential`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ContextFree => "context-free",
+            Self::Indexed => "indexed",
+            Self::Sequential => "sequential",
+        }
+    }
+}
+
 /// A grammar. Cloning one is cheap.
 #[derive(Clone)]
 pub struct Grammar {
@@ -138,6 +149,10 @@ impl Grammar {
         &self.content.file
     }
 
+    pub(crate) fn has_indices(&self) -> bool {
+        self.symbols(SymbolKind::Index).next().is_some()
+    }
+
     pub(crate) fn start_symbol(&self) -> Symbol {
         self.start
     }
@@ -170,5 +185,32 @@ impl Grammar {
 
     pub(crate) fn productions(&self) -> impl ExactSizeIterator<Item = Production<'_>> {
         (0..self.production_count() as u32).map(|number| self.production(number))
+    }
+}
+
+/// Grammars are equal if they have the same start symbol and formalism, and the same productions
+/// and weights in the same order, wherever they were read from.
+impl PartialEq for Grammar {
+    fn eq(&self, other: &Self) -> bool {
+        let same = |ours: Symbol, theirs: Symbol| {
+            self.content.symbols.entry(ours) == other.content.symbols.entry(theirs)
+        };
+        let same_index = |ours: Option<Symbol>, theirs: Option<Symbol>| {
+            ours.map(|index| self.name(index)) == theirs.map(|index| other.name(index))
+        };
+        let same_production = |(ours, theirs): (Production<'_>, Production<'_>)| {
+            same(ours.lhs, theirs.lhs)
+                && same_index(ours.pop, theirs.pop)
+                && ours.weight == theirs.weight
+                && ours.rhs.len() == theirs.rhs.len()
+                && ours.rhs.iter().zip(theirs.rhs).all(|(ours, theirs)| {
+                    same(ours.symbol, theirs.symbol) && same_index(ours.push, theirs.push)
+                })
+        };
+        same(self.start, other.start)
+            && self.formalism == other.formalism
+            && self.is_weighted() == other.is_weighted()
+            && self.production_count() == other.production_count()
+            && self.productions().zip(other.productions()).all(same_production)
     }
 }

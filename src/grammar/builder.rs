@@ -1,0 +1,180 @@
+//! Collects productions into a grammar, with the checks that text and fact files share.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::Arc;
+
+use hashbrown::hash_table::Entry as Slot;
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::doubts::{self, Evidence};
+use super::model::{Content, Entry};
+use super::{Element, Formalism, Grammar, Symbol, SymbolKind};
+use crate::error::{Error, ErrorKind, Excerpt, Result, Warning, suggest};
+use crate::text::limits::PRODUCTION_LENGTH;
+
+/// Bytes of the grammar's file.
+pub(super) type Span = Range<usize>;
+
+/// A production as it was written.
+pub(super) struct Draft<'a> {
+    pub lhs: Symbol,
+    pub pop: Option<Symbol>,
+    pub rhs: &'a [Element],
+    pub weight: Option<f64>,
+    pub line: usize,
+    pub span: Span,
+}
+
+pub(super) struct Builder<'a> {
+    source: Excerpt<'a>,
+    content: Content,
+    /// The numbers of the productions, by their two sides.
+    known: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+    evidence: Evidence,
+    pub start: Option<(String, Span)>,
+    pub formalism: Option<Formalism>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(source: Excerpt<'a>) -> Self {
+        Self {
+            source,
+            content: Content { file: source.file.to_owned(), ..Content::default() },
+            known: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            evidence: Evidence::default(),
+            start: None,
+            formalism: None,
+        }
+    }
+
+    fn error(&self, span: Span, message: impl Into<String>) -> Error {
+        self.source.error(ErrorKind::Grammar, span, message)
+    }
+
+    pub fn warn(&mut self, warning: Warning) {
+        self.content.warnings.push(warning);
+    }
+
+    pub fn symbol(&mut self, kind: SymbolKind, name: &str, span: Span) -> Symbol {
+        let symbol = self.content.symbols.intern(kind, name);
+        if symbol as usize == self.evidence.first_uses.len() {
+            self.evidence.first_uses.push(span);
+        }
+        symbol
+    }
+
+    pub fn add(&mut self, draft: Draft<'_>) -> Result<()> {
+        let Draft { lhs, pop, rhs, weight, line, span } = draft;
+        if rhs.len() > PRODUCTION_LENGTH {
+            let message =
+                format!("the production is longer than the limit of {PRODUCTION_LENGTH} symbols");
+            return Err(self.source.error(ErrorKind::Limit, span, message));
+        }
+        let Content { productions, right_sides, is_weighted, .. } = &mut self.content;
+        *is_weighted |= weight.is_some();
+        let sides = |&number: &u32| {
+            let Entry { lhs, pop, ref rhs, .. } = productions[number as usize];
+            (lhs, pop, &right_sides[rhs.start as usize..rhs.end as usize])
+        };
+        let slot = self.known.entry(
+            self.hasher.hash_one((lhs, pop, rhs)),
+            |number| sides(number) == (lhs, pop, rhs),
+            |number| self.hasher.hash_one(sides(number)),
+        );
+        match slot {
+            Slot::Occupied(slot) => {
+                let number = *slot.get();
+                self.merge(number, weight, span)
+            }
+            Slot::Vacant(slot) => {
+                slot.insert(productions.len() as u32);
+                let start = right_sides.len() as u32;
+                right_sides.extend_from_slice(rhs);
+                let rhs = start..right_sides.len() as u32;
+                productions.push(Entry { lhs, pop, rhs, weight: weight.unwrap_or(1.0), line });
+                self.evidence.has_written_weight.push(weight.is_some());
+                Ok(())
+            }
+        }
+    }
+
+    fn merge(&mut self, number: u32, weight: Option<f64>, span: Span) -> Result<()> {
+        if let Some(weight) = weight {
+            let had_weight = &mut self.evidence.has_written_weight[number as usize];
+            let total = &mut self.content.productions[number as usize].weight;
+            *total = if *had_weight { *total + weight } else { weight };
+            *had_weight = true;
+            if total.is_infinite() {
+                return Err(self.error(span, "the weights of this production add up to infinity"));
+            }
+        }
+        self.evidence.first_repeat.get_or_insert((number, span));
+        self.evidence.repeats += 1;
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Grammar> {
+        let Self { source, content, evidence, start, formalism, .. } = self;
+        let Some(first) = content.productions.first() else {
+            let message = format!("{} has no productions", source.file);
+            return Err(Error::new(ErrorKind::Grammar, message)
+                .with_help("a production looks like `S -> NP 'sleeps'`"));
+        };
+        let mut grammar = Grammar {
+            start: first.lhs,
+            content: Arc::new(content),
+            formalism: Formalism::ContextFree,
+        };
+        if let Some((name, span)) = start {
+            grammar.start = grammar
+                .find_start(&name, |message| source.error(ErrorKind::Grammar, span, message))?;
+        }
+        let first_index = grammar.symbols(SymbolKind::Index).next();
+        grammar.formalism = match (formalism, first_index) {
+            (Some(Formalism::ContextFree), Some(index)) => {
+                let span = evidence.first_uses[index as usize].clone();
+                let message = "the grammar is declared context-free, but has an index";
+                return Err(source.error(ErrorKind::Grammar, span, message));
+            }
+            (Some(declared), _) => declared,
+            (None, Some(_)) => Formalism::Sequential,
+            (None, None) => Formalism::ContextFree,
+        };
+        let warnings = doubts::find(&grammar, source, &evidence);
+        Arc::make_mut(&mut grammar.content).warnings.extend(warnings);
+        Ok(grammar)
+    }
+}
+
+/// Reads a weight. `error` gives a message its place.
+pub(super) fn parse_weight(text: &str, error: impl FnOnce(String) -> Error) -> Result<f64> {
+    let mantissa = text.split(['e', 'E']).next().unwrap_or(text);
+    let is_zero = !mantissa.contains(|digit| matches!(digit, '1'..='9'));
+    let (fault, help) = match text.parse::<f64>() {
+        Ok(weight) if weight == 0.0 && is_zero => return Ok(0.0),
+        Ok(weight) if weight > 0.0 && weight.is_finite() => return Ok(weight),
+        Ok(weight) if weight.is_sign_negative() && !weight.is_nan() => {
+            ("is negative", "give a probability or a count, not its logarithm")
+        }
+        Ok(0.0) => ("is too small to tell from 0", "the smallest weight is 5e-324"),
+        Ok(f64::INFINITY) => ("is not finite", "the largest weight is about 1.79e308"),
+        _ => ("is not a number", "a weight looks like 0.25 or 2.5e-1"),
+    };
+    Err(error(format!("the weight `{}` {fault}", doubts::shorten(text))).with_help(help))
+}
+
+/// Reads the name of a formalism. `error` gives a message its place.
+pub(super) fn parse_formalism(
+    name: &str,
+    error: impl FnOnce(String) -> Error,
+) -> Result<Formalism> {
+    let all = [Formalism::ContextFree, Formalism::Indexed, Formalism::Sequential];
+    all.into_iter().find(|formalism| formalism.name() == name).ok_or_else(|| {
+        let error = error(format!("unknown formalism `{}`", doubts::shorten(name)))
+            .with_help("the formalisms are `context-free`, `indexed` and `sequential`");
+        suggest(error, name, all.into_iter().map(Formalism::name))
+    })
+}

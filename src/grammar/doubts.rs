@@ -1,0 +1,144 @@
+//! Warnings about a grammar that was read: at most one of each kind, however large the grammar.
+
+use std::borrow::Cow;
+
+use super::builder::Span;
+use super::{Grammar, Symbol, SymbolKind};
+use crate::error::{Error, ErrorKind, Excerpt, Warning, near_names};
+use crate::text::is_space;
+
+/// What the file showed and the grammar does not keep.
+#[derive(Default)]
+pub(super) struct Evidence {
+    /// By symbol.
+    pub first_uses: Vec<Span>,
+    /// By production.
+    pub has_written_weight: Vec<bool>,
+    pub first_repeat: Option<(u32, Span)>,
+    pub repeats: usize,
+}
+
+pub(super) fn find(grammar: &Grammar, source: Excerpt<'_>, evidence: &Evidence) -> Vec<Warning> {
+    let review = Review { grammar, source, evidence };
+    let doubts = [
+        review.undefined_categories(),
+        review.repeated_productions(),
+        review.empty_word(),
+        review.word_with_space(),
+        review.missing_weight(),
+    ];
+    doubts.into_iter().flatten().map(Warning).collect()
+}
+
+struct Review<'a> {
+    grammar: &'a Grammar,
+    source: Excerpt<'a>,
+    evidence: &'a Evidence,
+}
+
+impl Review<'_> {
+    fn at_first_use(&self, symbol: Symbol, message: impl Into<String>) -> Error {
+        let span = self.evidence.first_uses[symbol as usize].clone();
+        self.source.error(ErrorKind::Grammar, span, message)
+    }
+
+    fn undefined_categories(&self) -> Option<Error> {
+        const MOST_LISTED: usize = 5;
+        // Comparing a name with all those of a large grammar takes longer than reading it.
+        const MOST_COMPARED: usize = 1000;
+        let grammar = self.grammar;
+        let mut is_defined = vec![false; grammar.symbol_count() as usize];
+        for production in grammar.productions() {
+            is_defined[production.lhs as usize] = true;
+        }
+        let (defined, undefined): (Vec<_>, Vec<_>) = grammar
+            .symbols(SymbolKind::Nonterminal)
+            .partition(|&symbol| is_defined[symbol as usize]);
+        let &first = undefined.first()?;
+
+        let quoted = |&symbol: &Symbol| format!("`{}`", shorten(grammar.name(symbol)));
+        let listed = undefined.iter().take(MOST_LISTED).map(quoted).collect::<Vec<_>>().join(", ");
+        let message = match undefined.len() {
+            1 => format!("the category {listed} has no productions"),
+            count @ ..=MOST_LISTED => format!("{count} categories have no productions: {listed}"),
+            count => format!(
+                "{count} categories have no productions: {listed} and {} more",
+                count - MOST_LISTED
+            ),
+        };
+        let name = grammar.name(first);
+        let compared = if defined.len() <= MOST_COMPARED { &defined[..] } else { &[] };
+        let quote_it = format!("if it is a word, quote it: '{}'", shorten(name));
+        let help = match near_names(name, compared.iter().map(|&other| grammar.name(other))).first()
+        {
+            Some(near) => format!("did you mean `{near}`? Or, {quote_it}"),
+            None => quote_it,
+        };
+        Some(self.at_first_use(first, message).with_help(help))
+    }
+
+    fn repeated_productions(&self) -> Option<Error> {
+        let (number, span) = self.evidence.first_repeat.clone()?;
+        let mut message = format!(
+            "`{}` was already given on line {}",
+            shorten(&self.grammar.show_production(number)),
+            self.grammar.production(number).line
+        );
+        if self.evidence.repeats > 1 {
+            message += &format!(" (the first of {} repeats)", self.evidence.repeats);
+        }
+        let help = if self.grammar.is_weighted() {
+            "it counts once, and its written weights are added"
+        } else {
+            "it counts once"
+        };
+        Some(self.source.error(ErrorKind::Grammar, span, message).with_help(help))
+    }
+
+    fn empty_word(&self) -> Option<Error> {
+        let word = self.grammar.find(SymbolKind::Word, "")?;
+        let error = self.at_first_use(word, "this is a word of no letters, not the empty string");
+        Some(error.with_help("for an empty production, leave the right side empty"))
+    }
+
+    fn word_with_space(&self) -> Option<Error> {
+        let word = self.grammar.symbols(SymbolKind::Word).find(|&word| {
+            let name = self.grammar.name(word);
+            name.contains(is_space) && name.chars().nth(1).is_some()
+        })?;
+        let message = "this word has white space in it, so only a list of tokens can match it";
+        Some(self.at_first_use(word, message).with_help("quote each token by itself"))
+    }
+
+    /// Here a missing weight is 1, where NLTK's is 0. That matters if the others sum to 1.
+    fn missing_weight(&self) -> Option<Error> {
+        const NLTK_TOLERANCE: f64 = 0.01;
+        if !self.grammar.is_weighted() {
+            return None;
+        }
+        let productions = || self.grammar.productions().zip(&self.evidence.has_written_weight);
+        let mut sums = vec![0.0; self.grammar.symbol_count() as usize];
+        for (production, _) in productions().filter(|&(_, &is_written)| is_written) {
+            sums[production.lhs as usize] += production.weight;
+        }
+        let (production, _) = productions().find(|&(production, &is_written)| {
+            !is_written && (sums[production.lhs as usize] - 1.0).abs() < NLTK_TOLERANCE
+        })?;
+        let message = format!(
+            "a production of `{}` has no weight, so it weighs 1, though the others sum to 1",
+            shorten(self.grammar.name(production.lhs))
+        );
+        let line = Excerpt { text: "", first_line: production.line, ..self.source };
+        let error = line.error(ErrorKind::Grammar, 0..0, message);
+        Some(error.with_help("NLTK would give it 0; write the weight that is meant"))
+    }
+}
+
+/// As much of a text from the file as belongs in a message.
+pub(super) fn shorten(text: &str) -> Cow<'_, str> {
+    const MOST_CHARACTERS: usize = 80;
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => Cow::Owned(format!("{}…", &text[..end])),
+        None => Cow::Borrowed(text),
+    }
+}

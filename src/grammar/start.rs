@@ -1,0 +1,72 @@
+//! Choosing a grammar's start symbol.
+
+use std::sync::Arc;
+
+use super::doubts::shorten;
+use super::model::Entry;
+use super::{Element, Grammar, Symbol, SymbolKind};
+use crate::error::{Error, ErrorKind, Result, suggest};
+use crate::text::normalize;
+
+impl Grammar {
+    /// The same grammar with another start symbol.
+    ///
+    /// # Errors
+    ///
+    /// If no production has `name` as its left side.
+    pub fn with_start(&self, name: &str) -> Result<Self> {
+        let error = |message| Error::new(ErrorKind::Usage, format!("{message} in {}", self.file()));
+        Ok(Self { start: self.find_start(&normalize(name), error)?, ..self.clone() })
+    }
+
+    /// The nonterminal of this name, if it has a production. `error` gives a message its place.
+    pub(super) fn find_start(
+        &self,
+        name: &str,
+        error: impl FnOnce(String) -> Error,
+    ) -> Result<Symbol> {
+        let left_sides = || self.productions().map(|production| production.lhs);
+        let found = self.find(SymbolKind::Nonterminal, name);
+        found.filter(|&symbol| left_sides().any(|lhs| lhs == symbol)).ok_or_else(|| {
+            let mut defined: Vec<_> = left_sides().collect();
+            defined.sort_unstable();
+            defined.dedup();
+            let error = error(format!("the start symbol `{}` has no productions", shorten(name)));
+            suggest(error, name, defined.into_iter().map(|symbol| self.name(symbol)))
+        })
+    }
+
+    /// Adds `S' -> S` as the last production, where `S'` is new and becomes the start symbol.
+    /// All other symbols and productions keep their numbers.
+    pub(crate) fn with_fresh_start(&self) -> Self {
+        let kinds = [SymbolKind::Nonterminal, SymbolKind::Word, SymbolKind::Index];
+        let mut name = format!("{}'", self.start());
+        while kinds.iter().any(|&kind| self.find(kind, &name).is_some()) {
+            name.push('\'');
+        }
+        let old_start = self.productions().find(|production| production.lhs == self.start);
+        let line = old_start.map_or(1, |production| production.line);
+
+        let mut content = (*self.content).clone();
+        let lhs = content.symbols.intern(SymbolKind::Nonterminal, &name);
+        let at = content.right_sides.len() as u32;
+        content.right_sides.push(Element { symbol: self.start, push: None });
+        content.productions.push(Entry { lhs, pop: None, rhs: at..at + 1, weight: 1.0, line });
+        Self { content: Arc::new(content), start: lhs, formalism: self.formalism }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fresh_start_takes_an_unused_name_and_comes_last() {
+        let grammar = Grammar::from_text("S -> S' \"S''\"\nS' ->").unwrap();
+        let fresh = grammar.with_fresh_start();
+        assert_eq!(fresh.start(), "S'''");
+        assert_eq!(fresh.start_symbol(), grammar.symbol_count());
+        assert_eq!(fresh.show_production(0), grammar.show_production(0));
+        assert_eq!(fresh.show_production(2), "S''' -> S");
+    }
+}

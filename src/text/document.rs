@@ -1,0 +1,112 @@
+//! A file that is read whole.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::limits::FILE_BYTES;
+use super::unicode::BYTE_ORDER_MARK;
+use super::{Line, Lines, ReadOptions, io_error, is_rare_line_end, normalize};
+use crate::error::{Error, ErrorKind, Excerpt, Result};
+
+/// Decoded text in which every line ends with a line feed.
+pub struct Document {
+    pub name: String,
+    pub text: String,
+    /// The lines that were taken for Windows-1252, in order.
+    pub guessed_lines: Vec<usize>,
+}
+
+impl Document {
+    pub fn empty(name: &str) -> Self {
+        Self { name: name.to_owned(), text: String::new(), guessed_lines: Vec::new() }
+    }
+
+    pub fn from_text(name: &str, text: &str) -> Result<Self> {
+        if text.len() > FILE_BYTES {
+            return Err(too_large(name));
+        }
+        let text = text.trim_start_matches(BYTE_ORDER_MARK).replace("\r\n", "\n");
+        Ok(Self { text: text.replace('\r', "\n"), ..Self::empty(name) })
+    }
+
+    pub fn load(path: &Path, options: &ReadOptions) -> Result<Self> {
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|cause| io_error(&name, &cause))?;
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        if size > FILE_BYTES as u64 {
+            return Err(too_large(&name));
+        }
+        let mut document = Self::empty(&name);
+        let mut lines = Lines::new(name, file, options.encoding, FILE_BYTES)?;
+        document.text.reserve(size as usize + 1);
+        document.read_rest(&mut lines)?;
+        Ok(document)
+    }
+
+    /// Appends all lines that are left.
+    pub fn read_rest(&mut self, lines: &mut Lines<impl Read>) -> Result<()> {
+        lines.allow(FILE_BYTES);
+        let mut number = lines.number();
+        while let Some(line) = lines.next_line() {
+            number += 1;
+            self.push(number, &line?)?;
+        }
+        Ok(())
+    }
+
+    pub fn push(&mut self, number: usize, line: &Line<'_>) -> Result<()> {
+        if self.text.len() + line.text.len() > FILE_BYTES {
+            return Err(too_large(&self.name));
+        }
+        if line.is_guessed {
+            self.guessed_lines.push(number);
+        }
+        self.text.push_str(&line.text);
+        self.text.push('\n');
+        Ok(())
+    }
+
+    /// Normalises the text and its rarer line ends. JSON must be spared both: an accent could
+    /// join the letter of an escape, and those line ends may stand in its strings.
+    pub fn into_plain_text(self) -> Self {
+        let mut plain = Self::empty(&self.name);
+        if self.text.is_ascii() {
+            return self;
+        }
+        plain.text.reserve(self.text.len());
+        let mut added_lines = 0;
+        for (line, number) in self.text.split_inclusive('\n').zip(1..) {
+            if self.is_guessed(number) {
+                plain.guessed_lines.push(number + added_lines);
+            }
+            let mut line = Cow::Borrowed(line);
+            if !line.is_ascii() {
+                added_lines += line.matches(is_rare_line_end).count();
+                line = Cow::Owned(line.replace(is_rare_line_end, "\n"));
+            }
+            plain.text.push_str(&normalize(&line));
+        }
+        plain
+    }
+
+    pub fn is_guessed(&self, line: usize) -> bool {
+        self.guessed_lines.binary_search(&line).is_ok()
+    }
+
+    pub fn excerpt(&self) -> Excerpt<'_> {
+        Excerpt { file: &self.name, text: &self.text, first_line: 1 }
+    }
+}
+
+fn too_large(name: &str) -> Error {
+    let message = format!("{name} is larger than the limit of {} GiB", FILE_BYTES >> 30);
+    Error::new(ErrorKind::Limit, message)
+        .with_help("only sentence files and JSON Lines may be of any size")
+}
+
+/// A whole file of plain text: decoded, normalised, and with line feeds for line ends.
+pub fn read_file(path: &Path, options: &ReadOptions) -> Result<String> {
+    Ok(Document::load(path, options)?.into_plain_text().text)
+}

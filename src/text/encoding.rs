@@ -1,0 +1,131 @@
+//! Encodings: their names, and what the first bytes of a file say about it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::error::{Error, ErrorKind, Result};
+
+pub(super) type Codec = &'static encoding_rs::Encoding;
+
+/// A character encoding, parsed from a name such as `utf-8`, `latin-1`, `cp1252` or `utf-16`.
+///
+/// All encodings of the WHATWG Encoding Standard are known. As there, Latin-1 is read as its
+/// superset Windows-1252.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(Choice);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Choice {
+    Exactly(Codec),
+    Utf16OfEitherOrder,
+}
+
+impl FromStr for Encoding {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let hyphenated = name.trim().to_ascii_lowercase().replace(['_', ' '], "-");
+        let joined = hyphenated.replace('-', "");
+        let alias = match joined.as_str() {
+            "utf16" | "ucs2" => return Ok(Self(Choice::Utf16OfEitherOrder)),
+            "utf8sig" | "utf8bom" => "utf-8",
+            "utf16le" => "utf-16le",
+            "utf16be" => "utf-16be",
+            "ansi" | "windows1252" | "win1252" => "windows-1252",
+            "latin9" => "iso-8859-15",
+            "macroman" => "macintosh",
+            "cp932" | "shiftjis" => "shift_jis",
+            "cp936" => "gbk",
+            "cp949" | "euckr" => "euc-kr",
+            "eucjp" => "euc-jp",
+            other => other,
+        };
+        [hyphenated.as_str(), alias]
+            .iter()
+            .find_map(|label| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()))
+            .map(|codec| Self(Choice::Exactly(codec)))
+            .ok_or_else(|| {
+                Error::new(ErrorKind::Usage, format!("unknown encoding `{name}`"))
+                    .with_help("the usual ones are utf-8, utf-16, latin-1 and cp1252")
+            })
+    }
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self.0 {
+            Choice::Exactly(codec) => codec.name(),
+            Choice::Utf16OfEitherOrder => "UTF-16",
+        })
+    }
+}
+
+/// What the start of a file says about the rest.
+pub(super) struct Detected {
+    /// `None` if each line is to be tried as UTF-8, and else read as Windows-1252.
+    pub codec: Option<Codec>,
+    pub mark_length: usize,
+}
+
+/// Files that are often given by mistake, and that need not start with many control bytes.
+const SIGNATURES: [(&[u8], &str); 7] = [
+    (b"\x1f\x8b", "compressed with gzip"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
+    (b"\xfd7zXZ", "compressed with xz"),
+    (b"PK\x03\x04", "a zip archive or an office document"),
+    (b"\xd0\xcf\x11\xe0", "an office document"),
+    (b"%PDF-", "a PDF document"),
+    (b"{\\rtf1", "an RTF document"),
+];
+
+/// Finds the encoding of the file that starts with `head`. A byte-order mark overrules `named`.
+pub(super) fn detect(file: &str, head: &[u8], named: Option<Encoding>) -> Result<Detected> {
+    const SAMPLE_BYTES: usize = 1024;
+    let head = &head[..head.len().min(SAMPLE_BYTES)];
+    let refuse = |what: &str| {
+        Err(Error::new(ErrorKind::Encoding, format!("{file} is {what}"))
+            .with_help("save it as plain text in UTF-8"))
+    };
+    if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
+        return refuse("in UTF-32, which is not supported");
+    }
+    if let Some((codec, mark_length)) = encoding_rs::Encoding::for_bom(head) {
+        return Ok(Detected { codec: Some(codec), mark_length });
+    }
+    if let Some((_, what)) = SIGNATURES.iter().find(|(start, _)| head.starts_with(start)) {
+        return refuse(&format!("{what}, not text"));
+    }
+    let codec = match named {
+        Some(Encoding(Choice::Exactly(codec))) => Some(codec),
+        Some(Encoding(Choice::Utf16OfEitherOrder)) => unmarked_utf16(head).or(Some(UTF_16LE)),
+        None => unmarked_utf16(head),
+    };
+    if codec.is_none_or(|codec| codec == UTF_8) && looks_binary(head) {
+        return refuse("a binary file, not text");
+    }
+    Ok(Detected { codec, mark_length: 0 })
+}
+
+fn is_control(unit: u16) -> bool {
+    matches!(unit, 0..=8 | 0x0e..=0x1a)
+}
+
+fn looks_binary(head: &[u8]) -> bool {
+    // One byte in twelve of random data is a control byte. A few in a text cost only their lines.
+    let controls = head.iter().filter(|&&byte| is_control(byte.into())).count();
+    controls >= 4 && controls * 32 > head.len()
+}
+
+/// Text in any script has spaces and line ends, and in UTF-16 each has a zero byte on one side.
+fn unmarked_utf16(head: &[u8]) -> Option<Codec> {
+    let (pairs, _) = head.as_chunks::<2>();
+    let ascii_units = |unit: fn([u8; 2]) -> u16| {
+        let units = pairs.iter().map(|&pair| unit(pair));
+        if units.clone().any(is_control) { 0 } else { units.filter(|&unit| unit < 0x80).count() }
+    };
+    let (little, big) = (ascii_units(u16::from_le_bytes), ascii_units(u16::from_be_bytes));
+    let enough = pairs.len().clamp(1, 2).max(pairs.len() / 16);
+    (little.max(big) >= enough).then_some(if little >= big { UTF_16LE } else { UTF_16BE })
+}
