@@ -1,5 +1,6 @@
 //! Deductive parsing: parsing algorithms as Datalog rules.
 
+mod engine;
 mod error;
 mod grammar;
 mod lang;

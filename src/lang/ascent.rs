@@ -29,7 +29,7 @@ pub fn function(program: &Program, stratum: &Stratum) -> String {
         let (name, arity) = (writer.relation(relation), program.relations[relation].columns.len());
         lines.push(format!("        #[ds(provider: 'a, {arity})]"));
         let columns = vec!["u32"; arity].join(", ");
-        let attach = format!("_self.__{name}_ind_common.attach(&frame.growing[{slot}])");
+        let attach = format!("_self.__{name}_ind_common.attach(frame, {slot})");
         lines.push(format!("        relation {name}({columns}) = {attach};"));
     }
     for (index, step) in stratum.steps.iter().enumerate() {
@@ -78,7 +78,7 @@ impl Writer<'_> {
         for op in &step.ops {
             self.op(index, op, &mut body);
         }
-        body.items.push(format!("let () = run.fire({index})"));
+        body.items.push(format!("let () = frame.fire({index})"));
         let head =
             format!("{}({})", self.relation(step.head.relation), body.values(&step.head.terms));
         format!("{head} <--\n            {};", body.items.join(",\n            "))
@@ -103,7 +103,9 @@ impl Writer<'_> {
                 let inputs = body.values(inputs);
                 let results = match function {
                     Function::Arithmetic(operator) => {
-                        format!("compute({step}, Arithmetic::{operator:?}, {inputs})")
+                        format!(
+                            "compute(Some(frame.stratum.steps[{step}].rule), Arithmetic::{operator:?}, {inputs})"
+                        )
                     }
                     Function::Range { inclusive } => format!("range({inputs}, {inclusive})"),
                     other => format!("{}({inputs})", format!("{other:?}").to_lowercase()),
@@ -115,7 +117,7 @@ impl Writer<'_> {
                     (body.value(*left), comparison.sign(), body.value(*right));
                 body.items.push(match comparison {
                     Comparison::Equal | Comparison::Unequal => format!("if {left} {sign} {right}"),
-                    _ => format!("if signed({left}) {sign} signed({right})"),
+                    _ => format!("if u32::cast_signed({left}) {sign} u32::cast_signed({right})"),
                 });
             }
         }
@@ -143,7 +145,7 @@ impl Body<'_> {
             Term::Var(var) if self.borrowed & 1 << var != 0 => format!("*{}", self.variable(var)),
             Term::Var(var) => self.variable(var),
             Term::Number(number) => format!("{}u32", number.cast_unsigned()),
-            Term::EmptyList | Term::Any => "EMPTY_LIST".to_owned(),
+            Term::EmptyList | Term::Any => "Lists::EMPTY".to_owned(),
         }
     }
 

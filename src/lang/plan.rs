@@ -18,6 +18,8 @@ pub struct Stratum {
     pub derives: Vec<RelationId>,
     /// The indices on finished relations that the steps use.
     pub reads: Vec<(RelationId, Columns)>,
+    /// The indices on growing relations that the joins use, but for those on no or all columns.
+    pub joins: Vec<(RelationId, Columns)>,
     pub steps: Vec<Step>,
     /// If not, the stratum runs once for a grammar and is shared by all inputs.
     pub per_input: bool,
@@ -38,7 +40,8 @@ pub fn plan(mut program: Program) -> Result<Plan> {
     let mut strata = Vec::new();
     for derives in stratify(&program)? {
         let per_input = program.relations[derives[0]].per_input;
-        let mut stratum = Stratum { derives, reads: Vec::new(), steps: Vec::new(), per_input };
+        let (reads, joins, steps) = (Vec::new(), Vec::new(), Vec::new());
+        let mut stratum = Stratum { derives, reads, joins, steps, per_input };
         for rule in 0..program.rules.len() {
             if stratum.derives.contains(&program.rules[rule].head.relation) {
                 factor(&mut program, rule, &mut stratum)?;
@@ -47,6 +50,15 @@ pub fn plan(mut program: Program) -> Result<Plan> {
         for access in stratum.steps.iter().flat_map(|step| &step.ops).filter_map(Op::access) {
             if !stratum.reads.contains(&(access.relation, access.columns)) {
                 stratum.reads.push((access.relation, access.columns));
+            }
+        }
+        for step in stratum.steps.iter().filter(|step| step.drivers.len() == 2) {
+            for (side, driver) in step.drivers.iter().enumerate() {
+                let join = (driver.relation, step.join_columns(side));
+                let all = program.relations[driver.relation].all_columns();
+                if ![0, all].contains(&join.1) && !stratum.joins.contains(&join) {
+                    stratum.joins.push(join);
+                }
             }
         }
         strata.push(stratum);
@@ -68,7 +80,7 @@ impl Stratum {
 
 impl Step {
     /// The columns of the driver at `side` that the other driver gives values for.
-    pub fn join_columns(&self, side: usize) -> Columns {
+    fn join_columns(&self, side: usize) -> Columns {
         let (own, other) = (&self.drivers[side].terms, &self.drivers[1 - side].terms);
         let shared = own.iter().enumerate().filter(|(_, term)| other.contains(term));
         shared.fold(0, |columns, (column, _)| columns | 1 << column)

@@ -113,6 +113,11 @@ impl Relation {
         (1 << self.columns.len()) - 1
     }
 
+    pub fn position_columns(&self) -> Columns {
+        let positions = self.columns.iter().enumerate().filter(|(_, it)| **it == Type::Pos);
+        positions.fold(0, |set, (column, _)| set | 1 << column)
+    }
+
     pub fn is_determined_by(&self, known: Columns) -> bool {
         known == self.all_columns() || self.keys.iter().any(|key| key & !known == 0)
     }

@@ -163,4 +163,17 @@ impl Comparison {
             Self::AtLeast => ">=",
         }
     }
+
+    #[inline(always)]
+    pub fn holds(self, left: u32, right: u32) -> bool {
+        let order = left.cast_signed().cmp(&right.cast_signed());
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+        }
+    }
 }

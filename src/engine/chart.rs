@@ -1,0 +1,173 @@
+//! Runs a plan, stratum by stratum, and holds all that it derived.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::agenda;
+use super::compiled::RuleFile;
+use super::growing::Frame;
+use super::lists::Lists;
+use super::meter::{Budget, Meter, Stop};
+use super::rows::{RowId, Rows};
+use super::runtime::Runtime;
+use super::table::Table;
+use crate::lang::ops::Op;
+use crate::lang::plan::{Plan, Stratum};
+use crate::lang::program::{Origin, RelationId};
+
+/// What the goal may still use once a limit has stopped the rest.
+const GRACE_TUPLES: u64 = 1000;
+const GRACE_TIME: Duration = Duration::from_secs(1);
+
+/// The relations of one phase: of a grammar, or of one input on top of that.
+pub struct Chart {
+    below: Option<Arc<Chart>>,
+    tables: Vec<Option<Table>>,
+    pub lists: Arc<Lists>,
+    pub stop: Option<Stop>,
+    /// One for each rule of the program.
+    pub work: Vec<Work>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Work {
+    /// Conclusions drawn, by the rule and by the helpers that the planner made of it.
+    pub firings: u64,
+    pub new_tuples: u64,
+    pub helper_tuples: u64,
+}
+
+/// One tuple of a chart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Fact {
+    pub relation: RelationId,
+    pub row: RowId,
+}
+
+/// What a phase starts from.
+pub struct Start {
+    below: Option<Arc<Chart>>,
+    pub lists: Lists,
+    pub given: Vec<(RelationId, Rows)>,
+}
+
+impl Start {
+    /// The phase of an input, above the chart of its grammar, or without one the grammar's phase.
+    pub fn above(below: Option<Arc<Chart>>) -> Start {
+        let lists = Lists::above(below.as_ref().map(|below| below.lists.clone()));
+        Start { below, lists, given: Vec::new() }
+    }
+
+    /// Runs the strata of this phase: as they were `compiled`, or else on the agenda.
+    pub fn run(self, plan: &Plan, compiled: Option<&RuleFile>, budget: Budget) -> Chart {
+        let (program, per_input) = (&plan.program, self.below.is_some());
+        let mut tables =
+            Tables { below: self.below, own: program.relations.iter().map(|_| None).collect() };
+        for (relation, rows) in self.given {
+            tables.own[relation] =
+                Some(Table::listed(rows, program.relations[relation].position_columns()));
+        }
+        let mut runtime = Runtime::new(Meter::new(budget), self.lists);
+        let mut work = vec![Work::default(); program.rules.len()];
+        let (mut stop, mut unfinished) = (None, Vec::new());
+        for (index, stratum) in
+            plan.strata.iter().enumerate().filter(|(_, it)| it.per_input == per_input)
+        {
+            if stop.is_some() {
+                if !can_conclude(plan, stratum, &unfinished) {
+                    unfinished.extend(&stratum.derives);
+                    continue;
+                }
+                runtime.meter = Meter::new(Budget {
+                    tuples: GRACE_TUPLES,
+                    deadline: Some(Instant::now() + GRACE_TIME),
+                });
+            }
+            let engine = compiled
+                .map_or(agenda::run as for<'a> fn(&'a Frame<'a>), |file| file.strata[index]);
+            tables.run(plan, stratum, engine, &runtime, &mut work);
+            stop = stop.or(runtime.meter.stop());
+            if stop.is_some() {
+                unfinished.extend(&stratum.derives);
+            }
+        }
+        Chart {
+            below: tables.below,
+            tables: tables.own,
+            lists: Arc::new(runtime.lists.into_inner()),
+            stop,
+            work,
+        }
+    }
+}
+
+/// A goal that follows from a part of the chart is still proved, unless it negates that part.
+fn can_conclude(plan: &Plan, stratum: &Stratum, unfinished: &[RelationId]) -> bool {
+    let mut derived = stratum.derives.iter().map(|&it| &plan.program.relations[it]);
+    let mut ops = stratum.steps.iter().flat_map(|step| &step.ops);
+    derived.all(|relation| relation.name == "goal" || relation.origin == Origin::Helper)
+        && !ops.any(|op| matches!(op, Op::Probe { access, wanted: false } if unfinished.contains(&access.relation)))
+}
+
+struct Tables {
+    below: Option<Arc<Chart>>,
+    own: Vec<Option<Table>>,
+}
+
+fn find<'a>(own: &'a [Option<Table>], below: Option<&'a Chart>, relation: RelationId) -> &'a Table {
+    static EMPTY: std::sync::LazyLock<Table> =
+        std::sync::LazyLock::new(|| Table::listed(Rows::default(), 0));
+    own[relation].as_ref().or_else(|| below?.tables[relation].as_ref()).unwrap_or_else(|| &EMPTY)
+}
+
+impl Tables {
+    fn run(
+        &mut self,
+        plan: &Plan,
+        stratum: &Stratum,
+        engine: for<'a> fn(&'a Frame<'a>),
+        runtime: &Runtime,
+        work: &mut [Work],
+    ) {
+        let relations = &plan.program.relations;
+        let reader = |&(relation, columns)| {
+            find(&self.own, self.below.as_deref(), relation).reader(columns, &runtime.meter)
+        };
+        let frame =
+            Frame::new(&plan.program, stratum, runtime, stratum.reads.iter().map(reader).collect());
+        engine(&frame);
+        for (step, tally) in stratum.steps.iter().zip(&frame.tallies) {
+            let work = &mut work[step.rule];
+            work.firings += tally.firings.get();
+            match relations[step.head.relation].origin {
+                Origin::Helper => work.helper_tuples += tally.new_tuples.get(),
+                _ => work.new_tuples += tally.new_tuples.get(),
+            }
+        }
+        for (&relation, growing) in stratum.derives.iter().zip(frame.growing) {
+            let declared = &relations[relation];
+            if declared.origin != Origin::Helper {
+                self.own[relation] =
+                    Some(Table::derived(growing.set.into_inner(), declared.position_columns()));
+            }
+        }
+    }
+}
+
+impl Chart {
+    pub(super) fn table(&self, relation: RelationId) -> &Table {
+        find(&self.tables, self.below.as_deref(), relation)
+    }
+
+    pub fn rows(&self, relation: RelationId) -> &Rows {
+        self.table(relation).rows()
+    }
+
+    pub fn tuple(&self, fact: Fact) -> &[u32] {
+        self.rows(fact.relation).get(fact.row)
+    }
+
+    pub fn facts(&self, relation: RelationId) -> impl Iterator<Item = Fact> + use<> {
+        (0..self.rows(relation).len()).map(move |row| Fact { relation, row })
+    }
+}

@@ -1,0 +1,23 @@
+//! The files under `rules/`, with the ascent programs that the build script made of them.
+
+use super::growing::Frame;
+
+pub struct RuleFile {
+    /// The path under `rules/`, without `.dl`.
+    pub name: &'static str,
+    pub text: &'static str,
+    /// One function for each stratum of the file's plan.
+    pub(super) strata: &'static [for<'a> fn(&'a Frame<'a>)],
+}
+
+pub use generated::RULE_FILES;
+
+#[allow(unused, for_loops_over_fallibles, non_snake_case, clippy::all)]
+mod generated {
+    use super::super::lists::Lists;
+    use super::super::provider;
+    use super::{Frame, RuleFile};
+    use crate::lang::syntax::Arithmetic;
+
+    include!(concat!(env!("OUT_DIR"), "/rules.rs"));
+}

@@ -1,0 +1,24 @@
+//! Facts in, least fixpoint out, under limits.
+//!
+//! Every value is a `u32`, whatever its type. Two engines run the same plan on the same storage:
+//! `compiled` calls the ascent programs that the build script wrote, and `agenda` interprets.
+
+mod agenda;
+mod bindings;
+mod chart;
+mod compiled;
+mod growing;
+mod lists;
+mod meter;
+mod proofs;
+mod provider;
+mod rows;
+mod runtime;
+mod table;
+
+pub use chart::{Chart, Fact, Start};
+pub use compiled::{RULE_FILES, RuleFile};
+pub use lists::Lists;
+pub use meter::{Budget, Meter, Stop};
+pub use proofs::ProofSearch;
+pub use rows::Rows;

@@ -1,0 +1,266 @@
+//! Finds, backward from a tuple of a finished chart, the rule instances that conclude it.
+//!
+//! Recognition records no proofs. This search touches only the tuples that it is asked about. It
+//! runs the rules as written, and picks the order of their premises as it goes: whichever has the
+//! fewest candidates comes next. The choices are planned once for each case, when it first arises.
+
+use std::cell::OnceCell;
+
+use super::bindings::{Bindings, Buffer};
+use super::chart::{Chart, Fact};
+use super::lists::Lists;
+use super::meter::Meter;
+use super::runtime::Runtime;
+use super::table::{Matches, Reader};
+use crate::lang::ops::{self, Function, Op, Slot};
+use crate::lang::program::{Literal, MOST_LITERALS, Program, Rule, VarSet, members, variables_of};
+
+/// A set of a rule's literals, a bit each.
+type Literals = u64;
+
+pub struct ProofSearch<'a> {
+    program: &'a Program,
+    chart: &'a Chart,
+    runtime: &'a Runtime,
+    /// The rules that conclude each relation.
+    rules: Vec<Vec<Backward<'a>>>,
+    found: Found,
+}
+
+struct Found {
+    bindings: Bindings,
+    premises: [Fact; MOST_LITERALS],
+}
+
+struct Backward<'a> {
+    index: usize,
+    rule: &'a Rule,
+    head: Vec<Slot>,
+    /// The premises that the caller wants to be told. Of the others it is enough that they hold.
+    wanted: Literals,
+    first: OnceCell<Stage<'a>>,
+}
+
+/// A point in the search: some literals have run, and one of `choices` runs next.
+struct Stage<'a> {
+    pending: Literals,
+    bound: VarSet,
+    choices: Vec<Choice<'a>>,
+}
+
+struct Choice<'a> {
+    literal: usize,
+    op: Op,
+    reader: Option<Reader<'a>>,
+    /// Where the tuple goes among the wanted premises.
+    place: Option<usize>,
+    next: OnceCell<Stage<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Test,
+    KeyOfGrammar,
+    Check,
+    Function,
+    KeyOfInput,
+    Lookup,
+    Enumeration,
+    Scan,
+}
+
+impl Chart {
+    /// A runtime for searches. The lists that it makes leave the chart as it is.
+    pub fn runtime(&self, meter: Meter) -> Runtime {
+        Runtime::new(meter, Lists::above(Some(self.lists.clone())))
+    }
+}
+
+impl<'a> ProofSearch<'a> {
+    pub fn new(
+        program: &'a Program,
+        chart: &'a Chart,
+        runtime: &'a Runtime,
+        is_wanted: impl Fn(&Rule, &Literal) -> bool,
+    ) -> Self {
+        let mut rules: Vec<Vec<Backward<'_>>> =
+            program.relations.iter().map(|_| Vec::new()).collect();
+        for (index, rule) in program.rules.iter().enumerate() {
+            let wanted = rule
+                .body
+                .iter()
+                .enumerate()
+                .filter(|(_, it)| it.relation().is_some() && is_wanted(rule, it));
+            let wanted = wanted.fold(0, |set, (at, _)| set | 1 << at);
+            let head = ops::slots(&rule.head.terms, 0, VarSet::MAX);
+            rules[rule.head.relation].push(Backward {
+                index,
+                rule,
+                head,
+                wanted,
+                first: OnceCell::new(),
+            });
+        }
+        let found = Found { bindings: Bindings::new(), premises: [Fact::default(); MOST_LITERALS] };
+        ProofSearch { program, chart, runtime, rules, found }
+    }
+
+    /// Tells `each` the rule and the wanted premises, in the order written, of every way to
+    /// conclude `fact`. One way may be told more than once.
+    pub fn steps(&mut self, fact: Fact, mut each: impl FnMut(usize, &[Fact])) {
+        let (program, chart, runtime) = (self.program, self.chart, self.runtime);
+        for backward in &self.rules[fact.relation] {
+            if self.found.bindings.accept(&backward.head, chart.tuple(fact)) {
+                let mut search = Search {
+                    program,
+                    chart,
+                    runtime,
+                    backward,
+                    found: &mut self.found,
+                    each: &mut each,
+                };
+                let Rule { head, body, .. } = backward.rule;
+                let all = (0..body.len()).fold(0, |set, at| set | 1 << at);
+                let first =
+                    backward.first.get_or_init(|| search.plan(all, variables_of(&head.terms)));
+                search.run(first);
+            }
+        }
+    }
+}
+
+struct Search<'s, 'a, Each> {
+    program: &'a Program,
+    chart: &'a Chart,
+    runtime: &'a Runtime,
+    backward: &'s Backward<'a>,
+    found: &'s mut Found,
+    each: &'s mut Each,
+}
+
+impl<'a, Each: FnMut(usize, &[Fact])> Search<'_, 'a, Each> {
+    #[cold]
+    fn plan(&self, pending: Literals, bound: VarSet) -> Stage<'a> {
+        let Backward { rule, wanted, .. } = *self.backward;
+        let ranked = members(pending).filter_map(|literal| {
+            let op = match rule.body[literal].relation() {
+                Some(relation) => {
+                    let (access, row) =
+                        ops::lookup(relation, &rule.body[literal].terms, bound, VarSet::MAX);
+                    Op::Lookup { access, row }
+                }
+                None => ops::lower(&rule.body[literal], bound, VarSet::MAX)?,
+            };
+            Some((self.rank(&op), literal, op))
+        });
+        let mut ranked: Vec<(Rank, usize, Op)> = ranked.collect();
+        let best = ranked.iter().map(|it| it.0).min();
+        ranked.retain(|it| Some(it.0) == best);
+        ranked.truncate(if best >= Some(Rank::Lookup) && best != Some(Rank::Enumeration) {
+            MOST_LITERALS
+        } else {
+            1
+        });
+        let choices = ranked.into_iter().map(|(_, literal, op)| Choice {
+            literal,
+            reader: op
+                .access()
+                .map(|it| self.chart.table(it.relation).reader(it.columns, &self.runtime.meter)),
+            op,
+            place: (wanted & 1 << literal != 0)
+                .then(|| (wanted & ((1 << literal) - 1)).count_ones() as usize),
+            next: OnceCell::new(),
+        });
+        Stage { pending, bound, choices: choices.collect() }
+    }
+
+    fn rank(&self, op: &Op) -> Rank {
+        match op {
+            Op::Test { .. } => Rank::Test,
+            Op::Probe { .. } => Rank::Check,
+            Op::Call { function: Function::Pop | Function::Copy | Function::Length, .. } => {
+                Rank::Test
+            }
+            Op::Call { function: Function::Range { .. }, .. } if op.binds() == 0 => Rank::Function,
+            Op::Call { function: Function::Splits | Function::Range { .. }, .. } => {
+                Rank::Enumeration
+            }
+            Op::Call { .. } => Rank::Function,
+            Op::Lookup { access, .. } => match &self.program.relations[access.relation] {
+                it if it.is_determined_by(access.columns) && !it.per_input => Rank::KeyOfGrammar,
+                it if access.columns == it.all_columns() => Rank::Check,
+                it if it.is_determined_by(access.columns) => Rank::KeyOfInput,
+                _ if access.columns == 0 => Rank::Scan,
+                _ => Rank::Lookup,
+            },
+        }
+    }
+
+    /// Says whether some instance was found.
+    fn run(&mut self, stage: &Stage<'a>) -> bool {
+        let mut buffer = Buffer::default();
+        let mut chosen: Option<(&Choice<'a>, Option<Matches<'a>>)> = None;
+        for choice in &stage.choices {
+            let key = choice.op.access().map(|it| self.found.bindings.values(&it.key, &mut buffer));
+            let matches = choice.reader.zip(key).map(|(reader, key)| reader.matches(key));
+            let size = |matches: Option<Matches<'_>>| matches.map_or(0, |it| it.len);
+            if chosen.is_none_or(|(_, best)| size(matches) < size(best)) {
+                chosen = Some((choice, matches));
+                if size(matches) <= 1 {
+                    break;
+                }
+            }
+        }
+        let Some((choice, matches)) = chosen else { return self.tell() };
+        // Once the wanted premises are known, a second instance would say nothing new.
+        let one_is_enough = stage.pending & self.backward.wanted == 0;
+        let mut is_found = false;
+        match (&choice.op, choice.reader.zip(matches)) {
+            (Op::Lookup { access, row: slots }, Some((reader, matches))) => {
+                for row in matches.iter() {
+                    if (is_found && one_is_enough) || !self.runtime.meter.spend(1) {
+                        break;
+                    }
+                    if let Some(place) = choice.place {
+                        self.found.premises[place] = Fact { relation: access.relation, row };
+                    }
+                    is_found |= self.found.bindings.accept(slots, reader.rows.get(row))
+                        && self.go_on(stage, choice);
+                }
+            }
+            (Op::Call { function, inputs, outputs }, _) => {
+                self.runtime.call(*function, self.found.bindings.inputs(inputs), None, |results| {
+                    is_found |=
+                        self.found.bindings.accept(outputs, results) && self.go_on(stage, choice);
+                    !(is_found && one_is_enough)
+                });
+            }
+            (Op::Test { comparison, left, right }, _) => {
+                let [left, right] = self.found.bindings.inputs(&[*left, *right]);
+                is_found = comparison.holds(left, right) && self.go_on(stage, choice);
+            }
+            (_, negated) => {
+                is_found = negated.is_some_and(|(_, matches)| matches.len == 0)
+                    && self.go_on(stage, choice)
+            }
+        }
+        is_found
+    }
+
+    #[inline(always)]
+    fn go_on(&mut self, stage: &Stage<'a>, choice: &Choice<'a>) -> bool {
+        let pending = stage.pending & !(1 << choice.literal);
+        if pending == 0 {
+            return self.tell();
+        }
+        let next = choice.next.get_or_init(|| self.plan(pending, stage.bound | choice.op.binds()));
+        self.run(next)
+    }
+
+    #[inline(always)]
+    fn tell(&mut self) -> bool {
+        let count = self.backward.wanted.count_ones() as usize;
+        (self.each)(self.backward.index, &self.found.premises[..count]);
+        true
+    }
+}

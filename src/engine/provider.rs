@@ -1,0 +1,335 @@
+//! Stores ascent's relations, as a `#[ds]` provider.
+//!
+//! ascent keeps three versions of a relation (total, delta and new) and moves tuples between them
+//! in every round. Here all three are windows on one growing list of rows, so that a round only
+//! moves two numbers. That matters on long inputs, which take several rounds for each token.
+
+use std::cell::RefCell;
+use std::marker::PhantomData;
+
+use ascent::internal::{
+    RelFullIndexRead, RelFullIndexWrite, RelIndexMerge, RelIndexRead, RelIndexReadAll,
+    RelIndexWrite, ToRelIndex,
+};
+
+use super::growing::{Chains, Frame, Growing, NO_ROW};
+use super::rows::{RowId, project};
+use crate::lang::program::Columns;
+
+macro_rules! rel {
+    ($name:ident, $tuple:ty, $($rest:tt)*) => { provider::Unstored<$tuple> };
+}
+macro_rules! rel_ind_common {
+    ($name:ident, $tuple:ty, $indices:tt, ser, ($life:lifetime, $arity:literal)) => { provider::Window<$life> };
+}
+macro_rules! rel_full_ind {
+    ($name:ident, $tuple:ty, $indices:tt, ser, ($life:lifetime, $arity:literal), $key:ty, $rest:ty) => {
+        provider::Index<{ (1 << $arity) - 1 }, $key, $rest>
+    };
+}
+macro_rules! rel_ind {
+    ($name:ident, $tuple:ty, $indices:tt, ser, $arguments:tt, [$($column:tt),*], $key:ty, $rest:ty) => {
+        provider::Index<{ 0 $(| 1 << $column)* }, $key, $rest>
+    };
+}
+macro_rules! rel_codegen {
+    ($($unused:tt)*) => {};
+}
+pub(super) use {rel, rel_codegen, rel_full_ind, rel_ind, rel_ind_common};
+
+/// A tuple of `u32`, which is how ascent passes keys and rows.
+pub trait Tuple: Copy + 'static {
+    const LEN: usize;
+    type Array: AsRef<[u32]>;
+    type Borrowed<'a>;
+    fn collect(values: impl Iterator<Item = u32>) -> Self;
+    fn array(self) -> Self::Array;
+    fn borrowed(&self) -> Self::Borrowed<'_>;
+}
+
+macro_rules! tuples {
+    (@value $name:ident) => { u32 };
+    (@one $($name:ident)*) => {
+        #[allow(unused_mut, unused_variables, clippy::unused_unit)]
+        impl Tuple for ($(tuples!(@value $name),)*) {
+            const LEN: usize = <[&str]>::len(&[$(stringify!($name)),*]);
+            type Array = [u32; <[&str]>::len(&[$(stringify!($name)),*])];
+            type Borrowed<'a> = ($(&'a tuples!(@value $name),)*);
+            #[inline(always)]
+            fn collect(mut values: impl Iterator<Item = u32>) -> Self {
+                $(let $name = values.next().unwrap_or_default();)*
+                ($($name,)*)
+            }
+            #[inline(always)]
+            fn array(self) -> Self::Array {
+                let ($($name,)*) = self;
+                [$($name),*]
+            }
+            #[inline(always)]
+            fn borrowed(&self) -> Self::Borrowed<'_> {
+                let ($($name,)*) = self;
+                ($($name,)*)
+            }
+        }
+    };
+    () => { tuples!(@one); };
+    ($first:ident $($rest:ident)*) => { tuples!(@one $first $($rest)*); tuples!($($rest)*); };
+}
+tuples!(a b c d e f g h i j k l m n o p);
+
+/// Values copied out of a relation, which may grow and move while a rule uses them.
+pub struct Copied<T>(T);
+
+impl<T: Tuple> Copied<T> {
+    #[inline(always)]
+    pub fn tuple_of_borrowed(&self) -> T::Borrowed<'_> {
+        self.0.borrowed()
+    }
+}
+
+/// Stands in for the vector in which ascent would keep a second copy of the rows.
+pub struct Unstored<T>(PhantomData<T>);
+
+impl<T> Default for Unstored<T> {
+    fn default() -> Self {
+        Unstored(PhantomData)
+    }
+}
+
+impl<T> Unstored<T> {
+    pub fn iter(&self) -> std::iter::Empty<&T> {
+        std::iter::empty()
+    }
+
+    pub fn len(&self) -> usize {
+        0
+    }
+
+    pub fn push(&mut self, _: T) {}
+}
+
+/// One version of a relation: its rows from `start` to `end`.
+#[derive(Clone, Copy, Default)]
+pub struct Window<'a> {
+    source: Option<Source<'a>>,
+    start: RowId,
+    end: RowId,
+    is_delta: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    frame: &'a Frame<'a>,
+    relation: &'a Growing,
+}
+
+impl<'a> Window<'a> {
+    pub fn attach<T>(&mut self, frame: &'a Frame<'a>, slot: usize) -> Unstored<T> {
+        self.source = Some(Source { frame, relation: &frame.growing[slot] });
+        Unstored::default()
+    }
+}
+
+impl RelIndexMerge for Window<'_> {
+    fn move_index_contents(from: &mut Self, to: &mut Self) {
+        (to.end, from.start) = (from.end, from.end);
+    }
+
+    #[inline(always)]
+    fn merge_delta_to_total_new_to_delta(_: &mut Self, delta: &mut Self, total: &mut Self) {
+        Self::move_index_contents(delta, total);
+        if let Some(Source { relation, .. }) = delta.source
+            && relation.len() > delta.end
+        {
+            delta.end = relation.len();
+            relation.index_up_to(delta.end);
+        }
+    }
+
+    fn init(new: &mut Self, delta: &mut Self, total: &mut Self) {
+        (new.source, total.source, delta.is_delta) = (delta.source, delta.source, true);
+    }
+}
+
+/// Names an index. Its content is in the relation.
+pub struct Index<const COLUMNS: Columns, Key, Rest>(PhantomData<(Key, Rest)>);
+
+impl<const COLUMNS: Columns, Key, Rest> Default for Index<COLUMNS, Key, Rest> {
+    fn default() -> Self {
+        Index(PhantomData)
+    }
+}
+
+pub struct View<'a, const COLUMNS: Columns, Key, Rest>(&'a Window<'a>, PhantomData<(Key, Rest)>);
+
+impl<'w, const COLUMNS: Columns, Key, Rest> ToRelIndex<Window<'w>> for Index<COLUMNS, Key, Rest> {
+    type RelIndex<'a>
+        = View<'a, COLUMNS, Key, Rest>
+    where
+        Self: 'a,
+        'w: 'a;
+    type RelIndexWrite<'a>
+        = View<'a, COLUMNS, Key, Rest>
+    where
+        Self: 'a,
+        'w: 'a;
+
+    #[inline(always)]
+    fn to_rel_index<'a>(&'a self, window: &'a Window<'w>) -> Self::RelIndex<'a> {
+        View(window, PhantomData)
+    }
+
+    #[inline(always)]
+    fn to_rel_index_write<'a>(&'a mut self, window: &'a mut Window<'w>) -> Self::RelIndexWrite<'a> {
+        View(window, PhantomData)
+    }
+}
+
+/// Goes through the rows of a window that have one key, or through all if `COLUMNS` is empty.
+#[derive(Clone)]
+pub struct Cursor<'a, const COLUMNS: Columns, Key, Rest> {
+    source: Option<Source<'a>>,
+    chains: Option<&'a RefCell<Chains>>,
+    next: RowId,
+    start: RowId,
+    end: RowId,
+    types: PhantomData<(Key, Rest)>,
+}
+
+impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Cursor<'_, COLUMNS, Key, Rest> {
+    #[inline(always)]
+    fn read<T: Tuple>(&self, row: RowId, columns: Columns) -> Option<Copied<T>> {
+        let Source { frame, relation } = self.source?;
+        let set = relation.set.borrow();
+        let tuple = set.rows.get_known(row, Key::LEN + Rest::LEN);
+        frame.runtime.meter.spend(1).then(|| Copied(T::collect(project(tuple, columns))))
+    }
+
+    #[inline(always)]
+    fn next_in_order(&mut self) -> Option<RowId> {
+        (self.next < self.end).then(|| {
+            self.next += 1;
+            self.next - 1
+        })
+    }
+
+    #[inline(always)]
+    fn next_in_chain(&mut self) -> Option<RowId> {
+        while self.next != NO_ROW && self.next >= self.start {
+            let row = self.next;
+            self.next = self.chains.map_or(NO_ROW, |chains| chains.borrow().older[row as usize]);
+            if row < self.end {
+                return Some(row);
+            }
+        }
+        None
+    }
+}
+
+impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Iterator for Cursor<'_, COLUMNS, Key, Rest> {
+    type Item = Copied<Rest>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let row = if COLUMNS == 0 { self.next_in_order() } else { self.next_in_chain() }?;
+        self.read(row, !COLUMNS)
+    }
+}
+
+/// Goes through all rows of a window, each as a group of its own.
+pub struct Groups<'a, const COLUMNS: Columns, Key, Rest>(Cursor<'a, COLUMNS, Key, Rest>);
+
+impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Iterator for Groups<'_, COLUMNS, Key, Rest> {
+    type Item = (Copied<Key>, std::iter::Once<Copied<Rest>>);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let row = self.0.next_in_order()?;
+        Some((self.0.read(row, COLUMNS)?, std::iter::once(self.0.read(row, !COLUMNS)?)))
+    }
+}
+
+impl<'v, const COLUMNS: Columns, Key, Rest> View<'v, COLUMNS, Key, Rest> {
+    #[inline(always)]
+    fn cursor(&self) -> Cursor<'v, COLUMNS, Key, Rest> {
+        let Window { source, start, end, .. } = *self.0;
+        Cursor { source, chains: None, next: start, start, end, types: PhantomData }
+    }
+}
+
+impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexRead<'a>
+    for View<'_, COLUMNS, Key, Rest>
+{
+    type Key = Key;
+    type Value = Copied<Rest>;
+    type IteratorType = Cursor<'a, COLUMNS, Key, Rest>;
+
+    #[inline(always)]
+    fn index_get(&'a self, key: &Key) -> Option<Self::IteratorType> {
+        let mut cursor = Some(self.cursor()).filter(|cursor| cursor.start < cursor.end)?;
+        if COLUMNS != 0 {
+            let relation = cursor.source?.relation;
+            cursor.chains = if Rest::LEN == 0 { None } else { relation.chains(COLUMNS) };
+            cursor.next = relation
+                .newest(cursor.chains, key.array().as_ref())
+                .filter(|&row| row >= cursor.start)?;
+        }
+        Some(cursor)
+    }
+
+    /// ascent runs through the smaller side of a join, and that should always be the delta.
+    #[inline(always)]
+    fn len_estimate(&self) -> usize {
+        usize::from(!self.0.is_delta)
+    }
+}
+
+impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexReadAll<'a>
+    for View<'_, COLUMNS, Key, Rest>
+{
+    type Key = Copied<Key>;
+    type Value = Copied<Rest>;
+    type ValueIteratorType = std::iter::Once<Copied<Rest>>;
+    type AllIteratorType = Groups<'a, COLUMNS, Key, Rest>;
+
+    #[inline(always)]
+    fn iter_all(&'a self) -> Self::AllIteratorType {
+        Groups(self.cursor())
+    }
+}
+
+impl<const COLUMNS: Columns, Key, Rest> RelFullIndexRead<'_> for View<'_, COLUMNS, Key, Rest> {
+    type Key = Key;
+
+    /// ascent asks total and delta before it inserts. The insertion searches all three at once.
+    #[inline(always)]
+    fn contains_key(&self, _: &Key) -> bool {
+        false
+    }
+}
+
+impl<const COLUMNS: Columns, Key: Tuple, Rest> RelFullIndexWrite for View<'_, COLUMNS, Key, Rest> {
+    type Key = Key;
+    type Value = Rest;
+
+    #[inline(always)]
+    fn insert_if_not_present(&mut self, tuple: &Key, _: Rest) -> bool {
+        self.0.source.is_some_and(|Source { frame, relation }| {
+            frame.insert(relation, tuple.array().as_ref())
+        })
+    }
+}
+
+/// The window brings all indices up to date when a round ends, so these have nothing to do.
+impl<const COLUMNS: Columns, Key, Rest> RelIndexWrite for View<'_, COLUMNS, Key, Rest> {
+    type Key = Key;
+    type Value = Rest;
+
+    #[inline(always)]
+    fn index_insert(&mut self, _: Key, _: Rest) {}
+}
+
+impl<const COLUMNS: Columns, Key, Rest> RelIndexMerge for View<'_, COLUMNS, Key, Rest> {
+    #[inline(always)]
+    fn move_index_contents(_: &mut Self, _: &mut Self) {}
+}

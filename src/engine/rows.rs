@@ -1,0 +1,183 @@
+//! Tuples stored flat, and hash maps that point into them.
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+
+use crate::lang::program::{Columns, MOST_COLUMNS};
+
+/// The number of a tuple in its relation, in order of arrival.
+pub type RowId = u32;
+
+#[derive(Clone, Default)]
+pub struct Rows {
+    arity: usize,
+    len: u32,
+    values: Vec<u32>,
+}
+
+impl Rows {
+    pub fn new(arity: usize) -> Rows {
+        Rows { arity, ..Rows::default() }
+    }
+
+    /// The caller sees to it that no tuple comes twice.
+    pub fn of<const N: usize>(tuples: impl IntoIterator<Item = [u32; N]>) -> Rows {
+        let mut rows = Rows::new(N);
+        tuples.into_iter().for_each(|tuple| rows.push(&tuple));
+        rows
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> u32 {
+        self.len
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, tuple: &[u32]) {
+        self.values.extend_from_slice(tuple);
+        self.len += 1;
+    }
+
+    #[inline(always)]
+    pub fn get(&self, row: RowId) -> &[u32] {
+        self.get_known(row, self.arity)
+    }
+
+    /// Compiled rules know the arity, which lets loops over the tuple unroll.
+    #[inline(always)]
+    pub fn get_known(&self, row: RowId, arity: usize) -> &[u32] {
+        let start = row as usize * arity;
+        &self.values[start..start + arity]
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
+        (0..self.len).map(|row| self.get(row))
+    }
+}
+
+/// The values of `tuple` in `columns`.
+#[inline(always)]
+pub fn project(tuple: &[u32], mut columns: Columns) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let column = (columns != 0).then(|| columns.trailing_zeros() as usize)?;
+        columns &= columns - 1;
+        Some(tuple[column])
+    })
+}
+
+#[inline(always)]
+fn hash(values: impl Iterator<Item = u32>) -> u64 {
+    const SPREAD: u64 = 0xf135_7aea_2e62_a9c5;
+    values
+        .fold(0u64, |hash, value| hash.wrapping_add(value.into()).wrapping_mul(SPREAD))
+        .rotate_left(26)
+}
+
+/// Finds one row, and a payload, by the row's values in some columns.
+///
+/// The map is split by one position of the key. A parser works near one place of its input at a
+/// time, so on a long input it touches only small tables that stay in the cache.
+pub struct RowMap<Payload> {
+    columns: Columns,
+    /// Where the position stands in the key. Past its end, there is one shard.
+    shard_by: usize,
+    shards: Vec<HashTable<(RowId, Payload)>>,
+}
+
+impl<Payload> RowMap<Payload> {
+    pub fn new(columns: Columns, positions: Columns) -> Self {
+        let last = (columns & positions).checked_ilog2();
+        let shard_by =
+            last.map_or(usize::MAX, |last| (columns & ((1 << last) - 1)).count_ones() as usize);
+        RowMap { columns, shard_by, shards: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn shard(&self, key: &[u32]) -> usize {
+        key.get(self.shard_by).map_or(0, |position| (position >> 7 & 0xffff) as usize)
+    }
+
+    #[inline(always)]
+    fn find_by(&self, key: &[u32], has_key: impl Fn(RowId) -> bool) -> Option<&(RowId, Payload)> {
+        self.shards.get(self.shard(key))?.find(hash(key.iter().copied()), |entry| has_key(entry.0))
+    }
+
+    #[inline(always)]
+    pub fn find(&self, rows: &Rows, key: &[u32]) -> Option<&(RowId, Payload)> {
+        self.find_by(key, |row| has_key(rows.get(row), self.columns, key))
+    }
+
+    #[inline(always)]
+    fn table(&mut self, key: &[u32]) -> &mut HashTable<(RowId, Payload)> {
+        let shard = self.shard(key);
+        if shard >= self.shards.len() {
+            self.add_shards(shard);
+        }
+        &mut self.shards[shard]
+    }
+
+    #[cold]
+    fn add_shards(&mut self, shard: usize) {
+        // The next stretch of an input tends to be like the last, so it need not grow step by step.
+        let like = self.shards.last().map_or(0, HashTable::len).min(1 << 12);
+        self.shards.resize_with(shard, HashTable::new);
+        self.shards.push(HashTable::with_capacity(like.max(16)));
+    }
+
+    /// The entry for the key that `row` has.
+    #[inline]
+    pub fn entry(&mut self, rows: &Rows, row: RowId) -> Entry<'_, (RowId, Payload)> {
+        let (columns, mut buffer) = (self.columns, [0; MOST_COLUMNS]);
+        let length =
+            buffer.iter_mut().zip(project(rows.get(row), columns)).map(|(to, it)| *to = it).count();
+        let key = &buffer[..length];
+        self.table(key).entry(
+            hash(key.iter().copied()),
+            |entry| has_key(rows.get(entry.0), columns, key),
+            |entry| hash(project(rows.get(entry.0), columns)),
+        )
+    }
+}
+
+#[inline(always)]
+fn has_key(tuple: &[u32], mut columns: Columns, key: &[u32]) -> bool {
+    key.iter().all(|&value| {
+        let column = columns.trailing_zeros() as usize;
+        columns &= columns.wrapping_sub(1);
+        tuple[column] == value
+    })
+}
+
+/// Rows without duplicates.
+pub struct RowSet {
+    pub rows: Rows,
+    map: RowMap<()>,
+}
+
+impl RowSet {
+    pub fn new(arity: usize, positions: Columns) -> RowSet {
+        RowSet { rows: Rows::new(arity), map: RowMap::new((1 << arity) - 1, positions) }
+    }
+
+    #[inline(always)]
+    pub fn find(&self, tuple: &[u32]) -> Option<&RowId> {
+        // A call to `memcmp` would cost more than these few comparisons.
+        let is_same =
+            |row| self.rows.get_known(row, tuple.len()).iter().zip(tuple).all(|(a, b)| a == b);
+        self.map.find_by(tuple, is_same).map(|entry| &entry.0)
+    }
+
+    /// Adds a tuple that `find` did not find.
+    #[inline(always)]
+    pub fn add(&mut self, tuple: &[u32]) -> RowId {
+        let (row, rows) = (self.rows.len(), &mut self.rows);
+        rows.push(tuple);
+        let rehash = |entry: &(RowId, ())| hash(rows.get(entry.0).iter().copied());
+        self.map.table(tuple).insert_unique(hash(tuple.iter().copied()), (row, ()), rehash);
+        row
+    }
+}

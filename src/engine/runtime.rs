@@ -1,0 +1,148 @@
+//! The built-in functions of the rule language, each as the sequence of its results.
+
+use std::cell::RefCell;
+
+use super::lists::Lists;
+use super::meter::{Meter, Stop};
+use crate::lang::ops::Function;
+use crate::lang::syntax::Arithmetic;
+
+pub struct Runtime {
+    pub meter: Meter,
+    pub lists: RefCell<Lists>,
+    scratch: RefCell<Vec<u32>>,
+}
+
+impl Runtime {
+    pub fn new(meter: Meter, lists: Lists) -> Runtime {
+        Runtime { meter, lists: RefCell::new(lists), scratch: RefCell::default() }
+    }
+
+    #[inline(always)]
+    pub fn copy(&self, value: u32) -> Option<[u32; 1]> {
+        Some([value])
+    }
+
+    #[inline]
+    pub fn push(&self, head: u32, tail: u32) -> Option<[u32; 1]> {
+        let lists = &mut *self.lists.borrow_mut();
+        let list = lists
+            .find(head, tail)
+            .or_else(|| self.meter.take_room().then(|| lists.add(head, tail)))?;
+        Some([list])
+    }
+
+    #[inline]
+    pub fn pop(&self, list: u32) -> Option<[u32; 2]> {
+        self.lists.borrow().pop(list)
+    }
+
+    #[inline]
+    pub fn length(&self, list: u32) -> Option<[u32; 1]> {
+        Some([self.lists.borrow().length(list)])
+    }
+
+    /// The first `count` elements of `list`, followed by `tail`.
+    fn graft(&self, list: u32, count: u32, tail: u32) -> Option<[u32; 1]> {
+        self.meter.spend(count).then_some(())?;
+        let elements = &mut *self.scratch.borrow_mut();
+        elements.clear();
+        elements.extend(self.lists.borrow().elements(list).take(count as usize));
+        elements.iter().rev().try_fold([tail], |[tail], &head| self.push(head, tail))
+    }
+
+    #[inline]
+    pub fn concat(&self, front: u32, back: u32) -> Option<[u32; 1]> {
+        match (front, back) {
+            (Lists::EMPTY, whole) | (whole, Lists::EMPTY) => Some([whole]),
+            _ => self.graft(front, self.length(front)?[0], back),
+        }
+    }
+
+    /// What is left of `whole` after `front`.
+    pub fn after(&self, front: u32, whole: u32) -> Option<[u32; 1]> {
+        if front == whole {
+            return Some([Lists::EMPTY]);
+        }
+        let lists = self.lists.borrow();
+        lists.elements(front).try_fold([whole], |[rest], wanted| {
+            let [head, tail] = lists.pop(rest)?;
+            (head == wanted && self.meter.spend(1)).then_some([tail])
+        })
+    }
+
+    /// What stands in `whole` before `back`.
+    pub fn before(&self, back: u32, whole: u32) -> Option<[u32; 1]> {
+        if back == Lists::EMPTY {
+            return Some([whole]);
+        }
+        let count = self.length(whole)?[0].checked_sub(self.length(back)?[0])?;
+        self.meter.spend(count).then_some(())?;
+        let rest = (0..count).try_fold(whole, |rest, _| Some(self.pop(rest)?[1]))?;
+        (rest == back).then(|| self.graft(whole, count, Lists::EMPTY))?
+    }
+
+    pub fn splits(&self, whole: u32) -> impl Iterator<Item = [u32; 2]> {
+        let backs = std::iter::successors(Some(whole), |&rest| Some(self.pop(rest)?[1]));
+        backs.zip(0..).map_while(move |(back, count)| {
+            Some([self.graft(whole, count, Lists::EMPTY)?[0], back])
+        })
+    }
+
+    pub fn range(&self, from: u32, to: u32, inclusive: bool) -> impl Iterator<Item = [u32; 1]> {
+        let (from, to) = (i64::from(from.cast_signed()), i64::from(to.cast_signed()));
+        (from..to + i64::from(inclusive))
+            .map_while(|value| self.meter.spend(1).then_some([value as u32]))
+    }
+
+    /// Stops the run, blaming `rule`, if there is no result.
+    #[inline(always)]
+    pub fn compute(
+        &self,
+        rule: Option<usize>,
+        operator: Arithmetic,
+        a: u32,
+        b: u32,
+    ) -> Option<[u32; 1]> {
+        let (a, b) = (a.cast_signed(), b.cast_signed());
+        let result = match operator {
+            Arithmetic::Add => a.checked_add(b),
+            Arithmetic::Subtract => a.checked_sub(b),
+            Arithmetic::Multiply => a.checked_mul(b),
+            Arithmetic::Divide => a.checked_div(b),
+            Arithmetic::Remainder => a.checked_rem(b),
+            Arithmetic::Min => Some(a.min(b)),
+            Arithmetic::Max => Some(a.max(b)),
+        };
+        if let (None, Some(rule)) = (result, rule) {
+            self.meter.halt(Stop::Arithmetic { rule, operator, operands: [a, b] });
+        }
+        Some([result?.cast_unsigned()])
+    }
+
+    /// Gives `each` the results of a function that is chosen at run time, until it says false.
+    #[inline]
+    pub fn call(
+        &self,
+        function: Function,
+        [a, b]: [u32; 2],
+        rule: Option<usize>,
+        mut each: impl FnMut(&[u32]) -> bool,
+    ) -> bool {
+        let result = match function {
+            Function::Copy => self.copy(a),
+            Function::Push => self.push(a, b),
+            Function::Concat => self.concat(a, b),
+            Function::After => self.after(a, b),
+            Function::Before => self.before(a, b),
+            Function::Length => self.length(a),
+            Function::Arithmetic(operator) => self.compute(rule, operator, a, b),
+            Function::Pop => return self.pop(a).is_none_or(|it| each(&it)),
+            Function::Splits => return self.splits(a).all(|it| each(&it)),
+            Function::Range { inclusive } => {
+                return self.range(a, b, inclusive).all(|it| each(&it));
+            }
+        };
+        result.is_none_or(|it| each(&it))
+    }
+}

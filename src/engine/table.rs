@@ -1,0 +1,203 @@
+//! Finished relations. Each index is built when first asked for, and then shared by all threads.
+
+use std::sync::OnceLock;
+
+use super::meter::Meter;
+use super::rows::{RowId, RowMap, RowSet, Rows};
+use crate::lang::program::Columns;
+
+pub struct Table {
+    content: Content,
+    /// The columns that hold positions.
+    positions: Columns,
+    indices: OnceLock<Box<Link>>,
+}
+
+enum Content {
+    Listed(Rows),
+    Derived(RowSet),
+}
+
+/// A list that can grow behind a shared reference.
+struct Link {
+    columns: Columns,
+    index: OnceLock<Index>,
+    next: OnceLock<Box<Link>>,
+}
+
+/// Rows in groups of equal key.
+struct Index {
+    /// The group of each key. Without this, the key is one small number, and is its own group.
+    groups: Option<RowMap<u32>>,
+    starts: Vec<u32>,
+    rows: Vec<RowId>,
+}
+
+impl Table {
+    pub fn listed(rows: Rows, positions: Columns) -> Table {
+        Table { content: Content::Listed(rows), positions, indices: OnceLock::new() }
+    }
+
+    pub fn derived(set: RowSet, positions: Columns) -> Table {
+        Table { content: Content::Derived(set), positions, indices: OnceLock::new() }
+    }
+
+    pub fn rows(&self) -> &Rows {
+        match &self.content {
+            Content::Listed(rows) => rows,
+            Content::Derived(set) => &set.rows,
+        }
+    }
+
+    pub fn reader<'a>(&'a self, columns: Columns, meter: &'a Meter) -> Reader<'a> {
+        let rows = self.rows();
+        let way = match &self.content {
+            _ if columns == 0 => Way::Scan,
+            Content::Derived(set) if columns.count_ones() as usize == rows.arity() => {
+                Way::Whole(set)
+            }
+            _ => Way::Index(self.index(columns)),
+        };
+        Reader { rows, way, meter }
+    }
+
+    fn index(&self, columns: Columns) -> &Index {
+        let mut next = &self.indices;
+        loop {
+            let link = next.get_or_init(|| {
+                Box::new(Link { columns, index: OnceLock::new(), next: OnceLock::new() })
+            });
+            if link.columns == columns {
+                return link.index.get_or_init(|| Index::new(self.rows(), columns, self.positions));
+            }
+            next = &link.next;
+        }
+    }
+}
+
+impl Index {
+    fn new(rows: &Rows, columns: Columns, positions: Columns) -> Index {
+        let column = columns.trailing_zeros() as usize;
+        if columns.is_power_of_two() {
+            let largest = rows.iter().map(|tuple| tuple[column] as usize).max().unwrap_or(0);
+            if largest < 8 * rows.len() as usize + 1024 {
+                return Index::grouped(None, largest + 1, rows.len(), |row| rows.get(row)[column]);
+            }
+        }
+        let (mut groups, mut count) = (RowMap::new(columns, positions), 0);
+        let mut group = |row| {
+            let entry = groups.entry(rows, row).or_insert_with(|| {
+                count += 1;
+                (row, count - 1)
+            });
+            entry.get().1
+        };
+        let group_of: Vec<u32> = (0..rows.len()).map(&mut group).collect();
+        Index::grouped(Some(groups), count as usize, rows.len(), |row| group_of[row as usize])
+    }
+
+    /// A counting sort.
+    fn grouped(
+        groups: Option<RowMap<u32>>,
+        count: usize,
+        len: u32,
+        group: impl Fn(RowId) -> u32,
+    ) -> Index {
+        let mut starts = vec![0u32; count + 1];
+        (0..len).for_each(|row| starts[group(row) as usize] += 1);
+        (0..count).for_each(|at| starts[at + 1] += starts[at]);
+        let mut rows = vec![0; len as usize];
+        for row in (0..len).rev() {
+            let start = &mut starts[group(row) as usize];
+            *start -= 1;
+            rows[*start as usize] = row;
+        }
+        Index { groups, starts, rows }
+    }
+
+    #[inline(always)]
+    fn get(&self, rows: &Rows, key: &[u32]) -> Option<&[RowId]> {
+        let group = match &self.groups {
+            Some(groups) => groups.find(rows, key)?.1,
+            None => *key.first()?,
+        } as usize;
+        let bounds = self.starts.get(group..group + 2)?;
+        self.rows.get(bounds[0] as usize..bounds[1] as usize)
+    }
+}
+
+/// One way to look tuples up in a table. It finds nothing once the meter has stopped the run.
+#[derive(Clone, Copy)]
+pub struct Reader<'a> {
+    pub rows: &'a Rows,
+    way: Way<'a>,
+    meter: &'a Meter,
+}
+
+#[derive(Clone, Copy)]
+enum Way<'a> {
+    Scan,
+    Whole(&'a RowSet),
+    Index(&'a Index),
+}
+
+/// The rows that a lookup found.
+#[derive(Clone, Copy)]
+pub struct Matches<'a> {
+    /// `None` stands for the first `len` rows.
+    listed: Option<&'a [RowId]>,
+    pub len: u32,
+}
+
+impl Matches<'_> {
+    #[inline(always)]
+    pub fn iter(self) -> impl Iterator<Item = RowId> {
+        (0..self.len).map(move |at| self.listed.map_or(at, |listed| listed[at as usize]))
+    }
+}
+
+impl<'a> Reader<'a> {
+    #[inline(always)]
+    fn listed(self, key: &[u32]) -> &'a [RowId] {
+        match self.way {
+            Way::Index(index) => index.get(self.rows, key),
+            Way::Whole(set) => set.find(key).map(std::slice::from_ref),
+            Way::Scan => None,
+        }
+        .unwrap_or_default()
+    }
+
+    /// The caller pays the meter for the rows that it goes through.
+    #[inline(always)]
+    pub fn matches(self, key: &[u32]) -> Matches<'a> {
+        if key.is_empty() {
+            return Matches { listed: None, len: self.rows.len() };
+        }
+        let listed = self.listed(key);
+        Matches { listed: Some(listed), len: listed.len() as u32 }
+    }
+
+    #[inline(always)]
+    pub fn has(self, key: &[u32]) -> bool {
+        self.matches(key).len > 0
+    }
+
+    #[inline(always)]
+    pub fn get<const N: usize>(self, key: &[u32]) -> impl Iterator<Item = [u32; N]> + use<'a, N> {
+        let listed = self.listed(key);
+        let listed = if self.meter.spend(listed.len() as u32) { listed } else { &[] };
+        listed.iter().map(move |&row| self.tuple(row))
+    }
+
+    #[inline(always)]
+    pub fn all<const N: usize>(self) -> impl Iterator<Item = [u32; N]> + use<'a, N> {
+        let len = if self.meter.spend(self.rows.len()) { self.rows.len() } else { 0 };
+        (0..len).map(move |row| self.tuple(row))
+    }
+
+    #[inline(always)]
+    fn tuple<const N: usize>(self, row: RowId) -> [u32; N] {
+        let tuple = self.rows.get_known(row, N);
+        std::array::from_fn(|column| tuple[column])
+    }
+}
