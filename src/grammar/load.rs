@@ -3,9 +3,11 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use super::fact_file::{FactFile, folder_of, is_fact_file};
+use super::sniff::format_of_name;
 use super::{Grammar, reader};
-use crate::error::{Error, Result};
-use crate::text::{Document, ReadOptions};
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::{Document, InputFormat, ReadOptions};
 
 impl Grammar {
     /// Reads a text grammar.
@@ -38,7 +40,15 @@ impl Grammar {
     ///
     /// If the file cannot be read, is faulty, or is a fact file without a grammar.
     pub fn load_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        reader::read(Document::load(path.as_ref(), options)?)
+        let path = path.as_ref();
+        let document = Document::load(path, options)?;
+        if !is_fact_file(&document) && format_of_name(path) != InputFormat::FactFile {
+            return reader::read(document);
+        }
+        FactFile::read(document, folder_of(path), options)?.grammar.ok_or_else(|| {
+            let message = format!("the fact file {} has no `grammar`", path.display());
+            Error::new(ErrorKind::Grammar, message)
+        })
     }
 }
 

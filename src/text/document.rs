@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 
 use super::limits::FILE_BYTES;
 use super::unicode::BYTE_ORDER_MARK;
-use super::{Line, Lines, ReadOptions, io_error, is_rare_line_end, normalize};
-use crate::error::{Error, ErrorKind, Excerpt, Result};
+use super::{Line, Lines, ReadOptions, guess_warning, io_error, is_rare_line_end, normalize};
+use crate::error::{Error, ErrorKind, Excerpt, Result, Warning};
 
 /// Decoded text in which every line ends with a line feed.
 pub struct Document {
@@ -34,6 +35,11 @@ impl Document {
     pub fn load(path: &Path, options: &ReadOptions) -> Result<Self> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| io_error(&name, &cause))?;
+        Ok(Self::read(name, file, options)?.0)
+    }
+
+    /// Also returns the number of bytes that were read.
+    pub fn read(name: String, file: File, options: &ReadOptions) -> Result<(Self, u64)> {
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         if size > FILE_BYTES as u64 {
             return Err(too_large(&name));
@@ -42,7 +48,7 @@ impl Document {
         let mut lines = Lines::new(name, file, options.encoding, FILE_BYTES)?;
         document.text.reserve(size as usize + 1);
         document.read_rest(&mut lines)?;
-        Ok(document)
+        Ok((document, lines.bytes_read()))
     }
 
     /// Appends all lines that are left.
@@ -71,10 +77,10 @@ impl Document {
     /// Normalises the text and its rarer line ends. JSON must be spared both: an accent could
     /// join the letter of an escape, and those line ends may stand in its strings.
     pub fn into_plain_text(self) -> Self {
-        let mut plain = Self::empty(&self.name);
         if self.text.is_ascii() {
             return self;
         }
+        let mut plain = Self::empty(&self.name);
         plain.text.reserve(self.text.len());
         let mut added_lines = 0;
         for (line, number) in self.text.split_inclusive('\n').zip(1..) {
@@ -93,6 +99,22 @@ impl Document {
 
     pub fn is_guessed(&self, line: usize) -> bool {
         self.guessed_lines.binary_search(&line).is_ok()
+    }
+
+    /// A warning, if the encoding of a character in these bytes was guessed.
+    pub fn first_guess(&self, bytes: Range<usize>) -> Option<Warning> {
+        if self.guessed_lines.is_empty() {
+            return None;
+        }
+        let mut offset = bytes.start;
+        let first_line = self.excerpt().line_at(offset);
+        for (line, number) in self.text[bytes].split_inclusive('\n').zip(first_line..) {
+            if self.is_guessed(number) && !line.is_ascii() {
+                return Some(guess_warning(self.excerpt(), offset));
+            }
+            offset += line.len();
+        }
+        None
     }
 
     pub fn excerpt(&self) -> Excerpt<'_> {

@@ -18,6 +18,12 @@ pub struct Line<'a> {
     pub is_guessed: bool,
 }
 
+impl Line<'_> {
+    pub fn into_owned(self) -> Line<'static> {
+        Line { text: Cow::Owned(self.text.into_owned()), is_guessed: self.is_guessed }
+    }
+}
+
 /// Splits on LF, CRLF and CR, and never waits for a byte beyond the line that it returns.
 pub struct Lines<R> {
     name: String,
@@ -64,10 +70,6 @@ impl<R: Read> Lines<R> {
             bytes_read: detected.mark_length as u64,
             state,
         })
-    }
-
-    pub fn name(&self) -> &str {
-        &self.name
     }
 
     /// The number of the line that was returned last.

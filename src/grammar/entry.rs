@@ -1,0 +1,143 @@
+//! One input of a file, and its form in JSON.
+
+use super::doubts::shorten;
+use super::input::{Splitter, check_edge};
+use super::json::Json;
+use super::{FactValue, Facts, Input};
+use crate::error::{Error, Result};
+use crate::text::limits::LAST_POSITION;
+
+/// One input of an [`InputFile`](crate::InputFile), or the reason why it could not be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    id: String,
+    meta: Option<String>,
+    input: Result<Input>,
+}
+
+impl Entry {
+    /// An entry whose id is `number`.
+    pub fn new(number: usize, input: Result<Input>) -> Self {
+        Self { id: number.to_string(), meta: None, input }
+    }
+
+    /// The id as JSON text: the input's own string or number exactly as it was written, or else
+    /// the number of its line or position, counted from 1.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The input's `meta` as JSON text on one line.
+    pub fn meta(&self) -> Option<&str> {
+        self.meta.as_deref()
+    }
+
+    /// The input.
+    ///
+    /// # Errors
+    ///
+    /// If it was faulty. The other entries of its file are not affected.
+    pub fn input(&self) -> Result<&Input, &Error> {
+        self.input.as_ref()
+    }
+
+    /// Like [`input`](Self::input), by value.
+    ///
+    /// # Errors
+    ///
+    /// If the input was faulty.
+    pub fn into_input(self) -> Result<Input> {
+        self.input
+    }
+
+    /// Reads an input object. A faulty one keeps its id and `meta`, where they can be read.
+    pub(super) fn from_json(json: Json<'_>, number: usize, splitter: Splitter) -> Self {
+        let members = match json.members(r#"an input such as {"text": "a b"}"#) {
+            Ok(members) => members,
+            Err(error) => return Self::new(number, Err(error)),
+        };
+        let read = || {
+            let keys = ["id", "text", "tokens", "edges", "facts", "meta"];
+            let [id, text, tokens, edges, facts, meta] = members.select(keys)?;
+            if let Some(id) = id.filter(|id| !is_id(id)) {
+                return Err(id.expected("a string or a number as the id"));
+            }
+            meta.map_or(Ok(()), Json::check_depth)?;
+            let input = match (text, tokens, edges) {
+                (Some(text), None, None) => splitter.split(&text.string("a string")?),
+                (None, Some(tokens), None) => read_tokens(tokens)?,
+                (None, None, Some(edges)) => read_edges(edges)?,
+                _ => {
+                    return Err(
+                        json.error("an input needs exactly one of `text`, `tokens` and `edges`")
+                    );
+                }
+            };
+            Ok(Input { facts: read_facts(facts)?, ..input })
+        };
+        let id = members.get("id").filter(is_id);
+        Self {
+            id: id.map_or_else(|| number.to_string(), |id| id.text().to_owned()),
+            meta: members.get("meta").filter(|meta| meta.check_depth().is_ok()).map(Json::compact),
+            input: read(),
+        }
+    }
+}
+
+fn is_id(json: &Json<'_>) -> bool {
+    json.is_string() || json.is_number()
+}
+
+fn read_tokens(json: Json<'_>) -> Result<Input> {
+    let tokens = json.array("an array of tokens")?;
+    let tokens = tokens.into_iter().map(|token| token.string("a token as a string"));
+    Ok(Input::from_tokens(tokens.collect::<Result<Vec<_>>>()?))
+}
+
+fn read_edges(json: Json<'_>) -> Result<Input> {
+    let position = format!("a position from 0 to {LAST_POSITION}");
+    let mut edges = Vec::new();
+    for edge in json.array("an array of edges")? {
+        let [from, to, word] = edge.array("an edge [from, to, word]")?[..] else {
+            return Err(edge.error("an edge has three parts: [from, to, word]"));
+        };
+        let (from, to) = (from.integer(&position)?, to.integer(&position)?);
+        check_edge(from, to).map_err(|message| edge.error(message))?;
+        edges.push((from, to, word.string("a word as a string")?));
+    }
+    Input::from_edges(edges)
+}
+
+/// Reads the value of a `facts` key, if there is one.
+pub(super) fn read_facts(json: Option<Json<'_>>) -> Result<Facts> {
+    let mut facts = Facts::new();
+    let Some(json) = json else { return Ok(facts) };
+    json.check_depth()?;
+    for (key, tuples) in json.members("an object with a key for each relation")?.pairs()? {
+        let relation = key.string("a key")?;
+        let tuples = tuples.array("an array of tuples")?.into_iter().map(read_values);
+        if facts.insert(relation.to_string(), tuples.collect::<Result<_>>()?).is_some() {
+            return Err(key.error(format!("the key `{}` is given twice", shorten(&relation))));
+        }
+    }
+    Ok(facts)
+}
+
+fn read_values(json: Json<'_>) -> Result<Vec<FactValue>> {
+    json.array("a tuple as an array")?.into_iter().map(read_value).collect()
+}
+
+fn read_value(json: Json<'_>) -> Result<FactValue> {
+    if json.is_number() {
+        json.integer("a whole number that fits 32 bits").map(FactValue::Number)
+    } else if json.is_array() {
+        read_values(json).map(FactValue::List)
+    } else if json.is_object() {
+        let [word] = json.object("a word", ["terminal"])?;
+        let word = word.ok_or_else(|| json.missing("terminal"))?;
+        Ok(FactValue::Word(word.string("a word as a string")?.into_owned()))
+    } else {
+        let name = json.string(r#"a whole number, a name, {"terminal": word} or an array"#)?;
+        Ok(FactValue::Name(name.into_owned()))
+    }
+}

@@ -1,0 +1,234 @@
+//! Reads fact files: a grammar, facts and inputs in one JSON object.
+
+use std::path::{Path, PathBuf};
+
+use super::builder::{Builder, Draft, Span, parse_formalism, parse_weight};
+use super::doubts::shorten;
+use super::entry::read_facts;
+use super::input::Splitter;
+use super::json::Json;
+use super::{Element, Entry, Facts, Grammar, Symbol, SymbolKind, reader};
+use crate::error::{ErrorKind, Excerpt, Result, Warning};
+use crate::text::{Document, ReadOptions};
+
+/// The version of the format that is read and written.
+pub(super) const VERSION: u32 = 1;
+
+pub(super) struct FactFile {
+    pub grammar: Option<Grammar>,
+    pub grammar_path: Option<PathBuf>,
+    pub facts: Facts,
+    pub inputs: Inputs,
+    /// About the facts and inputs. The grammar has its own.
+    pub warning: Option<Warning>,
+}
+
+impl FactFile {
+    /// Reads all but the inputs. A grammar's path starts from `folder`.
+    pub fn read(document: Document, folder: &Path, options: &ReadOptions) -> Result<Self> {
+        let source = document.excerpt();
+        let members = Json::new(&source, 0..source.text.len()).members("a fact file's `{`")?;
+        // Whatever else is wrong with a file of another version follows from that.
+        members.get("version").map_or(Ok(()), check_version)?;
+        let [_, grammar, facts, inputs] =
+            members.select(["version", "grammar", "facts", "inputs"])?;
+
+        let warning = [facts, inputs]
+            .into_iter()
+            .flatten()
+            .find_map(|part| document.first_guess(part.span()));
+        let (grammar, grammar_path) = match grammar {
+            None => (None, None),
+            Some(path) if path.is_string() => {
+                let (grammar, path) = load_named_grammar(path, folder, options)?;
+                (Some(grammar), Some(path))
+            }
+            Some(json) => (Some(read_grammar(json.blaming(ErrorKind::Grammar), &document)?), None),
+        };
+        let facts = read_facts(facts)?;
+        let inputs = inputs.map_or(Ok(Vec::new()), |json| json.array("an array of inputs"))?;
+        let spans = inputs.into_iter().map(Json::span).collect::<Vec<_>>().into_iter();
+        let inputs = Inputs { document, spans, count: 0, cursor: LineCursor::default() };
+        Ok(Self { grammar, grammar_path, facts, inputs, warning })
+    }
+}
+
+/// Where the paths in a fact file start from. A pipe has no folder but the current one.
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|_| path.is_file() && !path.starts_with("/dev/fd") && path != "/dev/stdin")
+        .unwrap_or(Path::new(""))
+}
+
+fn check_version(json: Json<'_>) -> Result<()> {
+    if !json.is_number() {
+        Err(json.expected(&format!("the number {VERSION} as the version")))
+    } else if json.text().parse() == Ok(f64::from(VERSION)) {
+        Ok(())
+    } else {
+        Err(json
+            .error(format!("fact files of version {} are not supported", shorten(json.text())))
+            .with_help(format!("this release of chartlog reads version {VERSION}")))
+    }
+}
+
+fn load_named_grammar(
+    json: Json<'_>,
+    folder: &Path,
+    options: &ReadOptions,
+) -> Result<(Grammar, PathBuf)> {
+    // Not normalised, as file systems tell composed from decomposed accents.
+    let path: PathBuf = serde_json::from_str(json.text()).map_err(|_| json.expected("a path"))?;
+    let path = folder.join(path);
+    let document = Document::load(&path, options).map_err(|error| match error.kind() {
+        ErrorKind::Io => json
+            .blaming(ErrorKind::Io)
+            .error(error.to_string())
+            .with_help("the grammar's path is relative to the fact file"),
+        _ => error,
+    })?;
+    if is_fact_file(&document) {
+        return Err(json.error("this is the path of a fact file, not of a text grammar"));
+    }
+    Ok((reader::read(document)?, path))
+}
+
+/// No text grammar starts with a brace.
+pub(super) fn is_fact_file(document: &Document) -> bool {
+    document.text.trim_start().starts_with('{')
+}
+
+fn read_grammar(json: Json<'_>, document: &Document) -> Result<Grammar> {
+    let keys = ["start", "formalism", "productions"];
+    let [start, formalism, productions] = json.object("a grammar or its path", keys)?;
+    let mut builder = Builder::new(document.excerpt());
+    if let Some(warning) = document.first_guess(json.span()) {
+        builder.warn(warning);
+    }
+    if let Some(start) = start {
+        builder.start = Some((start.string("a category")?.into_owned(), start.span()));
+    }
+    if let Some(json) = formalism {
+        let name = json.string("the name of a formalism")?;
+        builder.formalism = Some(parse_formalism(&name, |message| json.error(message))?);
+    }
+    let mut cursor = LineCursor::default();
+    let productions = productions.ok_or_else(|| json.missing("productions"))?;
+    let list = productions.array("an array of productions")?;
+    if list.is_empty() {
+        return Err(productions.error("the grammar has no productions"));
+    }
+    for production in list {
+        cursor.advance(&document.text, production.span().start);
+        read_production(production, cursor.line, &mut builder)?;
+    }
+    builder.finish()
+}
+
+fn read_production(json: Json<'_>, line: usize, builder: &mut Builder<'_>) -> Result<()> {
+    let [lhs, pop, rhs, weight] = json.object("a production", ["lhs", "pop", "rhs", "weight"])?;
+    let lhs =
+        read_symbol(lhs.ok_or_else(|| json.missing("lhs"))?, SymbolKind::Nonterminal, builder)?;
+    let pop = pop.map(|index| read_symbol(index, SymbolKind::Index, builder)).transpose()?;
+    let rhs = rhs.ok_or_else(|| json.missing("rhs"))?.array("an array of symbols")?;
+    let rhs =
+        rhs.into_iter().map(|json| read_element(json, builder)).collect::<Result<Vec<_>>>()?;
+    let weight = match weight {
+        None => None,
+        Some(json) if json.is_number() => Some(parse_weight(json.text(), |text| json.error(text))?),
+        Some(json) => return Err(json.expected("a number as the weight")),
+    };
+    builder.add(Draft { lhs, pop, rhs: &rhs, weight, line, span: json.span() })
+}
+
+fn read_element(json: Json<'_>, builder: &mut Builder<'_>) -> Result<Element> {
+    let parts = if json.is_string() {
+        [None, Some(json), None]
+    } else {
+        json.object(r#"a category or {"terminal": word}"#, ["terminal", "nonterminal", "push"])?
+    };
+    let (name, kind, push) = match parts {
+        [Some(word), None, None] => (word, SymbolKind::Word, None),
+        [None, Some(category), push] => (category, SymbolKind::Nonterminal, push),
+        [Some(_), None, Some(push)] => return Err(push.error("a terminal has no stack to push on")),
+        _ => return Err(json.error("a symbol needs exactly one of `terminal` and `nonterminal`")),
+    };
+    Ok(Element {
+        symbol: read_symbol(name, kind, builder)?,
+        push: push.map(|index| read_symbol(index, SymbolKind::Index, builder)).transpose()?,
+    })
+}
+
+fn read_symbol(json: Json<'_>, kind: SymbolKind, builder: &mut Builder<'_>) -> Result<Symbol> {
+    let name = json.string(match kind {
+        SymbolKind::Word => "a word as a string",
+        SymbolKind::Nonterminal => "a category as a string",
+        SymbolKind::Index => "one index as a string",
+    })?;
+    if name.is_empty() && kind != SymbolKind::Word {
+        return Err(json.error("a name cannot be empty"));
+    }
+    Ok(builder.symbol(kind, &name, json.span()))
+}
+
+/// Follows rising offsets through a text, so that its lines are counted only once.
+struct LineCursor {
+    offset: usize,
+    line: usize,
+    line_start: usize,
+}
+
+impl Default for LineCursor {
+    fn default() -> Self {
+        Self { offset: 0, line: 1, line_start: 0 }
+    }
+}
+
+impl LineCursor {
+    fn advance(&mut self, text: &str, offset: usize) {
+        for end in memchr::memchr_iter(b'\n', &text.as_bytes()[self.offset..offset]) {
+            self.line += 1;
+            self.line_start = self.offset + end + 1;
+        }
+        self.offset = offset;
+    }
+}
+
+/// The inputs of a fact file, each read when it is asked for.
+pub(super) struct Inputs {
+    document: Document,
+    spans: std::vec::IntoIter<Span>,
+    count: usize,
+    cursor: LineCursor,
+}
+
+impl Inputs {
+    pub fn next_entry(&mut self, splitter: Splitter) -> Option<Entry> {
+        /// How much of its neighbours an error may quote with an input.
+        const CONTEXT_BYTES: usize = 4096;
+        let span = self.spans.next()?;
+        let Document { name, text, .. } = &self.document;
+        self.count += 1;
+        self.cursor.advance(text, span.start);
+
+        let LineCursor { line, line_start, .. } = self.cursor;
+        if span.start - line_start <= CONTEXT_BYTES {
+            let after = &text[span.end..text.floor_char_boundary(span.end + CONTEXT_BYTES)];
+            let end = span.end + after.find('\n').unwrap_or(after.len());
+            let source = Excerpt { file: name, text: &text[line_start..end], first_line: line };
+            let json = Json::new(&source, span.start - line_start..span.end - line_start);
+            Some(Entry::from_json(json, self.count, splitter))
+        } else {
+            // Far into a long line, finding the column would make many faulty inputs quadratic.
+            let file = format!("{name} (input {})", self.count);
+            let source = Excerpt { file: &file, text: &text[span.clone()], first_line: 1 };
+            Some(Entry::from_json(Json::new(&source, 0..span.len()), self.count, splitter))
+        }
+    }
+
+    /// The share of the file that lies before the next input, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        let next = self.spans.as_slice().first();
+        next.map_or(1.0, |span| span.start as f64 / self.document.text.len() as f64)
+    }
+}
