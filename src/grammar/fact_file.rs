@@ -101,7 +101,7 @@ pub(super) fn is_fact_file(document: &Document) -> bool {
 fn read_grammar(json: Json<'_>, document: &Document) -> Result<Grammar> {
     let keys = ["start", "formalism", "productions"];
     let [start, formalism, productions] = json.object("a grammar or its path", keys)?;
-    let mut builder = Builder::new(document.excerpt());
+    let mut builder = Builder::new(document.excerpt(), json.text().len());
     if let Some(warning) = document.first_guess(json.span()) {
         builder.warn(warning);
     }

@@ -94,6 +94,10 @@ pub(super) struct Symbols {
 }
 
 impl Symbols {
+    pub fn with_capacity(symbols: usize) -> Self {
+        Self { table: HashTable::with_capacity(symbols), ..Self::default() }
+    }
+
     fn entry(&self, symbol: Symbol) -> (SymbolKind, &str) {
         let (bytes, kind) = &self.entries[symbol as usize];
         (*kind, &self.names[bytes.start as usize..bytes.end as usize])

@@ -18,7 +18,7 @@ pub(super) fn read(document: Document) -> Result<Grammar> {
     let mut reader = Reader {
         document: &document,
         scanner: Scanner::new(document.excerpt()),
-        builder: Builder::new(document.excerpt()),
+        builder: Builder::new(document.excerpt(), document.text.len()),
         left_sides: OnceCell::new(),
         last_left_side: None,
         rhs: Vec::new(),
@@ -140,6 +140,9 @@ impl<'a> Reader<'a> {
     }
 
     fn missing_arrow(&self, name: &str) -> Error {
+        if self.scanner.rest().starts_with(['?', '’']) {
+            return self.scanner.unexpected("`->`");
+        }
         let help = if self.scanner.peek() == Some(b'[') {
             "an index follows its category without a space, and a weight goes on the right side"
         } else if name_length(self.scanner.rest()) > 0
@@ -149,9 +152,6 @@ impl<'a> Reader<'a> {
         } else {
             "a production looks like `S -> NP VP`; to continue one, end its line with `\\`"
         };
-        if self.scanner.rest().starts_with(['?', '’']) {
-            return self.scanner.unexpected("`->`");
-        }
         self.scanner.error_here(format!("expected `->` after `{}`", shorten(name))).with_help(help)
     }
 
@@ -225,9 +225,11 @@ impl<'a> Reader<'a> {
             let mut names = HashSet::new();
             while scanner.peek().is_some() {
                 scanner.skip_space();
-                names.insert(left_side(scanner.rest()));
-                while is_continued(scanner.rest_of_line()) {
-                    scanner.skip_line();
+                let (name, _) = scanner.take(left_side(scanner.rest()).len());
+                let is_whole = scanner.peek() != Some(b'[') || scanner.brackets().is_ok();
+                scanner.skip_space();
+                if is_whole && scanner.at_arrow() {
+                    names.insert(name);
                 }
                 scanner.skip_line();
             }
@@ -287,20 +289,6 @@ impl<'a> Reader<'a> {
         }
         self.builder.symbol(kind, name, span)
     }
-}
-
-/// Whether a line ends with a backslash that is not part of a comment.
-fn is_continued(line: &str) -> bool {
-    let mut open_quote = None;
-    let starts_comment = |next: char| {
-        match open_quote {
-            Some(quote) if quote == next => open_quote = None,
-            None if matches!(next, '\'' | '"') => open_quote = Some(next),
-            _ => {}
-        }
-        open_quote.is_none() && next == '#'
-    };
-    line.split(starts_comment).next().is_some_and(|code| code.trim_end().ends_with('\\'))
 }
 
 fn looks_like_number(text: &str) -> bool {

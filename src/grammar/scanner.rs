@@ -73,10 +73,12 @@ pub(super) fn primed_name_length(text: &str) -> usize {
 /// The left side that `line` starts with.
 pub(super) fn left_side(line: &str) -> &str {
     let name = &line[..primed_name_length(line)];
-    let Some((before_arrow, _)) = name.split_once("->") else { return name };
+    let mut heads = memchr::memchr_iter(b'>', name.as_bytes());
+    let Some(head) = heads.find(|&head| name[..head].ends_with('-')) else { return name };
     // NLTK allows an arrow in a name, which only a second arrow can show to be meant.
-    let after = line[name.len()..].trim_start_matches(|next| is_space(next) && next != '\n');
-    if after.starts_with("->") && !name.contains('\'') { name } else { before_arrow }
+    let mut after = Scanner::new(Excerpt { file: "", text: &line[name.len()..], first_line: 1 });
+    after.skip_space();
+    if after.rest().starts_with("->") && !name.contains('\'') { name } else { &name[..head - 1] }
 }
 
 pub(super) struct Scanner<'a> {

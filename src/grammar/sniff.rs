@@ -18,7 +18,7 @@ pub(super) fn format_of_name(path: &Path) -> InputFormat {
 pub(super) fn format_of_line(line: &str) -> InputFormat {
     let source = Excerpt { file: "", text: line, first_line: 1 };
     let json = Json::new(&source, 0..line.len());
-    let Some(members) = json.is_object().then(|| json.members("").ok()).flatten() else {
+    let Ok(members) = json.members("an object") else {
         return InputFormat::Sentences;
     };
     let has_any = |keys: &[&str]| keys.iter().any(|key| members.has(key));

@@ -6,6 +6,8 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
+use unicode_normalization::{IsNormalized, is_nfc_quick};
+
 use super::limits::FILE_BYTES;
 use super::unicode::BYTE_ORDER_MARK;
 use super::{Line, Lines, ReadOptions, guess_warning, io_error, is_rare_line_end, normalize};
@@ -77,7 +79,7 @@ impl Document {
     /// Normalises the text and its rarer line ends. JSON must be spared both: an accent could
     /// join the letter of an escape, and those line ends may stand in its strings.
     pub fn into_plain_text(self) -> Self {
-        if self.text.is_ascii() {
+        if self.is_plain() {
             return self;
         }
         let mut plain = Self::empty(&self.name);
@@ -95,6 +97,23 @@ impl Document {
             plain.text.push_str(&normalize(&line));
         }
         plain
+    }
+
+    /// Whether there is nothing to change, found without looking closely at ASCII.
+    fn is_plain(&self) -> bool {
+        let mut rest = self.text.as_str();
+        loop {
+            rest = &rest[encoding_rs::Encoding::ascii_valid_up_to(rest.as_bytes())..];
+            if rest.is_empty() {
+                return true;
+            }
+            let (part, after) = rest.split_once('\n').unwrap_or((rest, ""));
+            // `Yes` means that no character could join the one before it, in `part` or not.
+            if is_nfc_quick(part.chars()) != IsNormalized::Yes || part.contains(is_rare_line_end) {
+                return false;
+            }
+            rest = after;
+        }
     }
 
     pub fn is_guessed(&self, line: usize) -> bool {
