@@ -1,0 +1,16 @@
+//! Any bytes, in whatever encoding and format they seem to be, give inputs or errors.
+
+#![no_main]
+
+use std::io::Cursor;
+
+use chartlog::{InputFile, ReadOptions};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let errors =
+        match InputFile::from_reader("f", Cursor::new(bytes.to_vec()), &ReadOptions::default()) {
+            Ok(file) => file.filter_map(|entry| entry.into_input().err()).collect(),
+            Err(error) => vec![error],
+        };
+    assert!(errors.iter().all(|error| error.report(false).starts_with("error")));
+});
