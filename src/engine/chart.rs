@@ -13,7 +13,7 @@ use super::runtime::Runtime;
 use super::table::Table;
 use crate::lang::ops::Op;
 use crate::lang::plan::{Plan, Stratum};
-use crate::lang::program::{Origin, RelationId};
+use crate::lang::program::{Origin, Program, RelationId};
 
 /// What the goal may still use once a limit has stopped the rest.
 const GRACE_TUPLES: u64 = 1000;
@@ -169,5 +169,27 @@ impl Chart {
 
     pub fn facts(&self, relation: RelationId) -> impl Iterator<Item = Fact> + use<> {
         (0..self.rows(relation).len()).map(move |row| Fact { relation, row })
+    }
+}
+
+/// A number for some of a chart's tuples.
+pub struct FactMap(Vec<Vec<u32>>);
+
+impl FactMap {
+    pub fn new(program: &Program) -> FactMap {
+        FactMap(vec![Vec::new(); program.relations.len()])
+    }
+
+    #[inline(always)]
+    pub fn get(&self, fact: Fact) -> Option<u32> {
+        self.0[fact.relation].get(fact.row as usize)?.checked_sub(1)
+    }
+
+    pub fn insert(&mut self, chart: &Chart, fact: Fact, number: u32) {
+        let numbers = &mut self.0[fact.relation];
+        if numbers.is_empty() {
+            *numbers = vec![0; chart.rows(fact.relation).len() as usize];
+        }
+        numbers[fact.row as usize] = number + 1;
     }
 }

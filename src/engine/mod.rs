@@ -16,7 +16,7 @@ mod rows;
 mod runtime;
 mod table;
 
-pub use chart::{Chart, Fact, Start};
+pub use chart::{Chart, Fact, FactMap, Start, Work};
 pub use compiled::{RULE_FILES, RuleFile};
 pub use lists::Lists;
 pub use meter::{Budget, Meter, Stop};

@@ -9,7 +9,7 @@ use std::cell::OnceCell;
 use super::bindings::{Bindings, Buffer};
 use super::chart::{Chart, Fact};
 use super::lists::Lists;
-use super::meter::Meter;
+use super::meter::{Meter, Stop};
 use super::runtime::Runtime;
 use super::table::{Matches, Reader};
 use crate::lang::ops::{self, Function, Op, Slot};
@@ -106,8 +106,8 @@ impl<'a> ProofSearch<'a> {
     }
 
     /// Tells `each` the rule and the wanted premises, in the order written, of every way to
-    /// conclude `fact`. One way may be told more than once.
-    pub fn steps(&mut self, fact: Fact, mut each: impl FnMut(usize, &[Fact])) {
+    /// conclude `fact`. One way may be told more than once. If `each` says false, the meter stops.
+    pub fn steps(&mut self, fact: Fact, mut each: impl FnMut(usize, &[Fact]) -> bool) {
         let (program, chart, runtime) = (self.program, self.chart, self.runtime);
         for backward in &self.rules[fact.relation] {
             if self.found.bindings.accept(&backward.head, chart.tuple(fact)) {
@@ -138,7 +138,7 @@ struct Search<'s, 'a, Each> {
     each: &'s mut Each,
 }
 
-impl<'a, Each: FnMut(usize, &[Fact])> Search<'_, 'a, Each> {
+impl<'a, Each: FnMut(usize, &[Fact]) -> bool> Search<'_, 'a, Each> {
     #[cold]
     fn plan(&self, pending: Literals, bound: VarSet) -> Stage<'a> {
         let Backward { rule, wanted, .. } = *self.backward;
@@ -260,7 +260,9 @@ impl<'a, Each: FnMut(usize, &[Fact])> Search<'_, 'a, Each> {
     #[inline(always)]
     fn tell(&mut self) -> bool {
         let count = self.backward.wanted.count_ones() as usize;
-        (self.each)(self.backward.index, &self.found.premises[..count]);
+        if !(self.each)(self.backward.index, &self.found.premises[..count]) {
+            self.runtime.meter.halt(Stop::Tuples);
+        }
         true
     }
 }

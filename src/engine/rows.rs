@@ -54,6 +54,16 @@ impl Rows {
         &self.values[start..start + arity]
     }
 
+    pub fn without_duplicates(&self) -> Rows {
+        let mut set = RowSet::new(self.arity, 0);
+        for tuple in self.iter() {
+            if set.find(tuple).is_none() {
+                set.add(tuple);
+            }
+        }
+        set.rows
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
         (0..self.len).map(|row| self.get(row))
     }

@@ -17,7 +17,7 @@ const RESERVED: &str = "abstract agg as async await become box break const conti
 
 /// The function's signature and body. Equal strata of different programs give equal text.
 pub fn function(program: &Program, stratum: &Stratum) -> String {
-    let writer = Writer { program, stratum };
+    let writer = Writer { program };
     let mut lines =
         vec!["<'a>(frame: &'a Frame<'a>) {".to_owned(), "    let run = frame.runtime;".into()];
     for (slot, &(relation, columns)) in stratum.reads.iter().enumerate() {
@@ -49,7 +49,6 @@ fn is_safe(name: &str) -> bool {
 
 struct Writer<'a> {
     program: &'a Program,
-    stratum: &'a Stratum,
 }
 
 impl Writer<'_> {

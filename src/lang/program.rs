@@ -41,6 +41,10 @@ impl Program {
         self.relations.iter().position(|it| it.name == name && it.origin != Origin::Helper)
     }
 
+    pub fn with_role(&self, role: Role) -> impl Iterator<Item = RelationId> {
+        (0..self.relations.len()).filter(move |&relation| self.relations[relation].role == role)
+    }
+
     /// The relation whose one tuple means "accept". A schema must have a rule for it.
     pub fn goal(&self) -> Result<RelationId> {
         let goal =

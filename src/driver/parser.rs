@@ -1,0 +1,148 @@
+//! A schema that has been prepared for a grammar.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use super::limits::Limits;
+use super::parse::{Parse, Verdict};
+use super::run::Prepared;
+use super::schema::Schema;
+use crate::error::Result;
+use crate::forest::Ranker;
+use crate::grammar::{Facts, Formalism, Grammar, Input};
+use crate::lang::program::Role;
+
+/// How a [`Parser`] treats its inputs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ParserOptions {
+    /// Limits for each input.
+    pub limits: Limits,
+    /// Whether a token matches every word of the grammar that differs from it only in case.
+    pub ignore_case: bool,
+}
+
+/// Parses inputs with one grammar and one schema. Threads can share it, and cloning it is cheap.
+#[derive(Clone)]
+pub struct Parser {
+    pub(super) shared: Arc<Shared>,
+    pub(super) prepared: Prepared,
+    pub(super) options: ParserOptions,
+    facts: Arc<Facts>,
+}
+
+pub(super) struct Shared {
+    /// The verdict and reason of every input, if the grammar alone settles them.
+    pub refusal: Option<(Verdict, String)>,
+    pub ranker: Ranker,
+    /// The rules that explain rejections, prepared at the first.
+    pub explainer: OnceLock<Result<Prepared>>,
+    preparation: Duration,
+}
+
+impl Parser {
+    /// Works out all that the schema can know from the grammar alone.
+    pub fn new(grammar: &Grammar, schema: &Schema) -> Parser {
+        Parser::with_options(grammar, schema, &ParserOptions::default())
+    }
+
+    /// As [`Parser::new`], with options.
+    pub fn with_options(grammar: &Grammar, schema: &Schema, options: &ParserOptions) -> Parser {
+        let began = Instant::now();
+        let prepared =
+            Prepared::new(grammar, schema, options.limits).ignoring_case(options.ignore_case);
+        let shared = Shared {
+            refusal: refusal(grammar, schema, &prepared),
+            ranker: Ranker::new(grammar.clone(), schema.formalism()),
+            explainer: OnceLock::new(),
+            preparation: began.elapsed(),
+        };
+        Parser {
+            shared: Arc::new(shared),
+            prepared,
+            options: options.clone(),
+            facts: Arc::default(),
+        }
+    }
+
+    /// A parser that adds these facts to those of each input. Fails if they do not fit the
+    /// relations that the schema declares for them.
+    pub fn with_facts(&self, facts: Facts) -> Result<Parser> {
+        self.prepared.check_facts(&facts)?;
+        Ok(Parser { facts: Arc::new(facts), ..self.clone() })
+    }
+
+    /// A parser with other limits. The grammar is not prepared again.
+    #[must_use]
+    pub fn with_limits(&self, limits: Limits) -> Parser {
+        let options = ParserOptions { limits, ..self.options };
+        Parser { prepared: self.prepared.clone().with_limits(limits), options, ..self.clone() }
+    }
+
+    /// Recognises an input. Trees and proofs are looked for only when the result is asked for them.
+    ///
+    /// This fails only if the input's facts do not fit the schema's relations.
+    pub fn parse(&self, input: impl Into<Input>) -> Result<Parse> {
+        let (began, input) = (Instant::now(), input.into());
+        let run = match self.shared.refusal {
+            Some(_) => self.prepared.run.clone(),
+            None => self.prepared.run(&input, &self.facts)?,
+        };
+        Ok(Parse::new(self.clone(), input, run, began))
+    }
+
+    /// Its grammar.
+    pub fn grammar(&self) -> &Grammar {
+        &self.prepared.run.vocabulary.grammar
+    }
+
+    /// Its schema.
+    pub fn schema(&self) -> &Schema {
+        &self.prepared.run.schema
+    }
+
+    /// Its limits for each input.
+    pub fn limits(&self) -> Limits {
+        self.options.limits
+    }
+
+    /// Why the schema does not support the grammar, if it does not.
+    pub fn unsupported(&self) -> Option<&str> {
+        let (verdict, reason) = self.shared.refusal.as_ref()?;
+        (*verdict == Verdict::Unsupported).then_some(reason)
+    }
+
+    /// How long it took to prepare the grammar.
+    pub fn preparation_time(&self) -> Duration {
+        self.shared.preparation
+    }
+}
+
+fn refusal(grammar: &Grammar, schema: &Schema, prepared: &Prepared) -> Option<(Verdict, String)> {
+    if schema.formalism() == Formalism::ContextFree && grammar.has_indices() {
+        let advice = Schema::default_for(grammar)
+            .map(|it| format!("; use `{}`", it.name()))
+            .unwrap_or_default();
+        let reason = format!(
+            "`{}` reads context-free grammars, and this one has indices{advice}",
+            schema.name()
+        );
+        return Some((Verdict::Unsupported, reason));
+    }
+    let unsupported =
+        prepared.run.message(Role::Unsupported).map(|reason| (Verdict::Unsupported, reason));
+    let unfinished = prepared.run.check_finished().err();
+    unsupported
+        .or(unfinished
+            .map(|error| (Verdict::Unknown, format!("in preparing the grammar, {error}"))))
+}
+
+impl fmt::Debug for Parser {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Parser")
+            .field("schema", self.schema())
+            .field("options", &self.options)
+            .finish_non_exhaustive()
+    }
+}

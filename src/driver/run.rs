@@ -1,0 +1,147 @@
+//! Runs any rule file: once on a grammar, and then on each input.
+
+use std::sync::Arc;
+
+use super::given::{self, Caseless};
+use super::limits::Limits;
+use super::schema::Schema;
+use super::user_facts::Loader;
+use super::vocabulary::Vocabulary;
+use crate::engine::{Chart, Rows, Start, Stop};
+use crate::error::{Error, ErrorKind, Result};
+use crate::grammar::{Facts, Grammar, Input, Symbol};
+use crate::lang::program::Program;
+use crate::lang::syntax::Arithmetic;
+
+/// What a rule file has derived from a grammar, and perhaps from an input too.
+#[derive(Clone)]
+pub struct Run {
+    pub schema: Schema,
+    pub vocabulary: Vocabulary,
+    pub chart: Arc<Chart>,
+    pub limits: Limits,
+    /// The words of the input that the grammar lacks.
+    pub unknown_words: Vec<Symbol>,
+}
+
+/// A rule file that has been run on a grammar, and is ready for inputs.
+#[derive(Clone)]
+pub struct Prepared {
+    pub run: Run,
+    limits: Limits,
+    caseless: Option<Arc<Caseless>>,
+}
+
+impl Prepared {
+    pub fn new(grammar: &Grammar, schema: &Schema, limits: Limits) -> Prepared {
+        let mut vocabulary = Vocabulary::new(grammar);
+        let mut start = Start::above(None);
+        start.given = given::of_grammar(schema.program(), &mut vocabulary);
+        let own_limits = limits.for_grammar(vocabulary.dotted_count());
+        let chart = Arc::new(start.run(schema.plan(), schema.compiled(), own_limits.budget()));
+        let run = Run {
+            schema: schema.clone(),
+            vocabulary,
+            chart,
+            limits: own_limits,
+            unknown_words: Vec::new(),
+        };
+        Prepared { run, limits, caseless: None }
+    }
+
+    pub fn ignoring_case(self, ignore_case: bool) -> Prepared {
+        let caseless = ignore_case.then(|| Arc::new(Caseless::new(&self.run.vocabulary.grammar)));
+        Prepared { caseless, ..self }
+    }
+
+    pub fn with_limits(self, limits: Limits) -> Prepared {
+        Prepared { limits, ..self }
+    }
+
+    /// Fails only on facts that do not fit their relations.
+    pub fn run(&self, input: &Input, facts: &Facts) -> Result<Run> {
+        let (schema, limits) = (&self.run.schema, self.limits);
+        let mut vocabulary = self.run.vocabulary.clone();
+        let (tokens, unknown_words) =
+            given::tokens(input, &mut vocabulary, self.caseless.as_deref());
+        let max_stack = limits.stack_height(input.length().min(tokens.len()));
+        let mut start = Start::above(Some(self.run.chart.clone()));
+        start.given = given::of_input(schema.program(), input, tokens, max_stack);
+        let mut loader = Loader { vocabulary: &mut vocabulary, lists: &mut start.lists };
+        start.given.extend(loader.load(schema.program(), [facts, input.facts()])?);
+        let chart = Arc::new(start.run(schema.plan(), schema.compiled(), limits.budget()));
+        Ok(Run { schema: schema.clone(), vocabulary, chart, limits, unknown_words })
+    }
+
+    pub fn check_facts(&self, facts: &Facts) -> Result<()> {
+        let mut start = Start::above(Some(self.run.chart.clone()));
+        let mut loader =
+            Loader { vocabulary: &mut self.run.vocabulary.clone(), lists: &mut start.lists };
+        loader.load(self.run.program(), [facts, &Facts::new()]).map(drop)
+    }
+}
+
+impl Run {
+    pub fn program(&self) -> &Program {
+        self.schema.program()
+    }
+
+    pub fn rows(&self, relation: &str) -> Result<&Rows> {
+        Ok(self.chart.rows(self.schema.relation(relation)?))
+    }
+
+    /// Fails if the run was stopped before its fixpoint, saying why and what to do.
+    pub fn check_finished(&self) -> Result<()> {
+        let Some(stop) = self.chart.stop else { return Ok(()) };
+        let (cause, help) = match stop {
+            Stop::Tuples => {
+                let grown = self.busiest(|work| work.new_tuples + work.helper_tuples);
+                (
+                    format!(
+                        "the limit of {} items was reached, and `{grown}` grew most",
+                        self.limits.max_items
+                    ),
+                    "raise --max-items",
+                )
+            }
+            Stop::Time => {
+                let seconds = self.limits.timeout.unwrap_or_default().as_secs_f64();
+                let busiest = self.busiest(|work| work.firings);
+                (
+                    format!("the limit of {seconds} s was reached, mostly in deriving `{busiest}`"),
+                    "raise --timeout",
+                )
+            }
+            Stop::Arithmetic { rule, operator, operands: [a, b] } => {
+                let rule = &self.program().rules[rule];
+                let divides = matches!(operator, Arithmetic::Divide | Arithmetic::Remainder);
+                let fault =
+                    if divides && b == 0 { "division by zero" } else { "arithmetic overflow" };
+                let (sign, place) =
+                    (operator.sign(), self.program().place(rule.clause.head.name.span));
+                (
+                    format!("{fault} in {a} {sign} {b}, in the rule \"{}\" at {place}", rule.label),
+                    "put an `if` before it",
+                )
+            }
+        };
+        Err(Error::new(ErrorKind::Limit, cause).with_help(help))
+    }
+
+    /// The relation whose rules did most, by some measure.
+    fn busiest(&self, measure: fn(&crate::engine::Work) -> u64) -> &str {
+        let program = self.program();
+        let mut totals = vec![0; program.relations.len()];
+        program
+            .rules
+            .iter()
+            .zip(&self.chart.work)
+            .for_each(|(rule, work)| totals[rule.head.relation] += measure(work));
+        program
+            .relations
+            .iter()
+            .zip(totals)
+            .max_by_key(|(_, total)| *total)
+            .map_or("", |(it, _)| &it.name)
+    }
+}

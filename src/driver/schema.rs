@@ -1,0 +1,249 @@
+//! Schemata: rule files that have been read, checked and planned.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use crate::engine::{RULE_FILES, RuleFile};
+use crate::error::{Error, ErrorKind, Result, suggest};
+use crate::grammar::{Formalism, Grammar};
+use crate::lang::include::{Home, Library, Source};
+use crate::lang::plan::Plan;
+use crate::lang::program::{Origin, Program, RelationId, Stacks};
+use crate::lang::{self, ascent, latex};
+use crate::text::{self, ReadOptions};
+
+/// A parsing algorithm, given as Datalog rules. Cloning one is cheap.
+#[derive(Clone)]
+pub struct Schema {
+    name: Arc<str>,
+    plan: Arc<Plan>,
+    built_in: Option<&'static RuleFile>,
+    engine: Engine,
+}
+
+/// What runs a schema's rules. Both derive the same tuples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The ascent program that was compiled into the library. Only built-in schemata have one.
+    Compiled,
+    /// A chart and an agenda, which need no compiler.
+    Agenda,
+}
+
+impl Schema {
+    /// The names of the built-in schemata, sorted.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        RULE_FILES.iter().map(|file| file.name).filter(|name| !name.contains('/'))
+    }
+
+    /// The built-in schema of this name.
+    pub fn built_in(name: &str) -> Result<Schema> {
+        if Schema::names().any(|known| known == name) {
+            return Schema::internal(name);
+        }
+        let names = Schema::names().collect::<Vec<_>>().join(", ");
+        let error = Error::new(ErrorKind::Usage, format!("there is no built-in schema `{name}`"))
+            .with_help(format!("give the path of a `.dl` file, or one of: {names}"));
+        Err(suggest(error, name, Schema::names()))
+    }
+
+    /// The schema that suits the grammar's formalism: `earley-fast`, `sig` or `indexed`.
+    pub fn default_for(grammar: &Grammar) -> Result<Schema> {
+        Schema::built_in(match grammar.formalism() {
+            Formalism::ContextFree => "earley-fast",
+            Formalism::Sequential => "sig",
+            Formalism::Indexed => "indexed",
+        })
+    }
+
+    /// Reads a rule file. The schema is named after it.
+    pub fn load(path: impl AsRef<Path>) -> Result<Schema> {
+        let path = path.as_ref();
+        Schema::compile(&path.file_stem().unwrap_or_default().to_string_lossy(), read_source(path)?)
+    }
+
+    /// Reads the text of a rule file. It may include built-in files only.
+    pub fn from_rules(rules: &str) -> Result<Schema> {
+        let text = text::normalize(rules.trim_start_matches('\u{feff}')).into_owned();
+        Schema::compile("rules", Source { name: "<rules>".into(), text, home: Home::Memory })
+    }
+
+    fn compile(name: &str, source: Source) -> Result<Schema> {
+        let plan = lang::compile(source, &Files)?;
+        plan.program.goal()?;
+        Ok(Schema {
+            name: name.into(),
+            plan: Arc::new(plan),
+            built_in: None,
+            engine: Engine::Agenda,
+        })
+    }
+
+    /// Any compiled file under `rules/`, analyses and semantics included.
+    pub(crate) fn internal(name: &str) -> Result<Schema> {
+        static PLANS: LazyLock<Vec<OnceLock<Result<Arc<Plan>>>>> =
+            LazyLock::new(|| RULE_FILES.iter().map(|_| OnceLock::new()).collect());
+        let missing = || Error::new(ErrorKind::Usage, format!("this build has no rules/{name}.dl"));
+        let (file, plan) = RULE_FILES
+            .iter()
+            .zip(&*PLANS)
+            .find(|(file, _)| file.name == name)
+            .ok_or_else(missing)?;
+        let plan = plan
+            .get_or_init(|| lang::compile(Source::built_in(name, file.text), &Files).map(Arc::new));
+        Ok(Schema {
+            name: name.into(),
+            plan: plan.clone()?,
+            built_in: Some(file),
+            engine: Engine::Compiled,
+        })
+    }
+
+    /// The same rules on another engine.
+    pub fn with_engine(self, engine: Engine) -> Result<Schema> {
+        if engine == Engine::Compiled && self.built_in.is_none() {
+            let message = format!("`{}` is not built in, so it has not been compiled", self.name);
+            let help = "run it on the agenda engine, or put its file in rules/ and build again";
+            return Err(Error::new(ErrorKind::Usage, message).with_help(help));
+        }
+        Ok(Schema { engine, ..self })
+    }
+
+    /// The same rules under another name.
+    #[must_use]
+    pub fn with_name(self, name: &str) -> Schema {
+        Schema { name: name.into(), ..self }
+    }
+
+    /// What it is called in results.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What runs it.
+    pub fn engine(&self) -> Engine {
+        self.engine
+    }
+
+    /// How it reads a grammar's indices. Every schema reads grammars that have none.
+    pub fn formalism(&self) -> Formalism {
+        match self.program().stacks {
+            None => Formalism::ContextFree,
+            Some(Stacks::Copied) => Formalism::Indexed,
+            Some(Stacks::Divided) => Formalism::Sequential,
+        }
+    }
+
+    /// The `//!` comment at the top of its file. The first line is a summary.
+    pub fn description(&self) -> String {
+        let lines = self.source().lines().map_while(|line| line.strip_prefix("//!"));
+        lines.map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n")
+    }
+
+    /// The text of its rule file.
+    pub fn source(&self) -> &str {
+        &self.program().sources[0].text
+    }
+
+    /// The name and text of its rule file and of each file that this includes.
+    pub fn sources(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.program().sources.iter().map(|source| (source.name.as_str(), source.text.as_str()))
+    }
+
+    /// The ascent programs that its plan compiles to, for reading. Their form may change.
+    pub fn to_ascent(&self) -> String {
+        let function = |(index, stratum): (usize, &lang::plan::Stratum)| {
+            let phase = if stratum.per_input { "each input" } else { "each grammar" };
+            format!(
+                "// Runs once for {phase}.\nfn stratum_{index}{}",
+                ascent::function(self.program(), stratum)
+            )
+        };
+        self.plan.strata.iter().enumerate().map(function).collect::<Vec<_>>().join("\n")
+    }
+
+    /// A LaTeX document that shows its inference rules.
+    pub fn to_latex(&self) -> String {
+        latex::rules(self.program(), &self.name)
+    }
+
+    /// The names of the relations that [`Parse::query`](crate::Parse::query) can ask for.
+    pub fn relations(&self) -> impl Iterator<Item = &str> {
+        self.relations_where(|origin| origin != Origin::Helper)
+    }
+
+    /// The names of the relations that it declares with `#[input]`, to be filled from facts.
+    pub fn input_relations(&self) -> impl Iterator<Item = &str> {
+        self.relations_where(|origin| origin == Origin::Facts)
+    }
+
+    /// Fails, with a suggestion, unless it has a relation of this name.
+    pub fn check_relation(&self, name: &str) -> Result<()> {
+        self.relation(name).map(drop)
+    }
+
+    fn relations_where(&self, keep: fn(Origin) -> bool) -> impl Iterator<Item = &str> {
+        self.program().relations.iter().filter(move |it| keep(it.origin)).map(|it| it.name.as_str())
+    }
+
+    pub(crate) fn relation(&self, name: &str) -> Result<RelationId> {
+        self.program().find(name).ok_or_else(|| {
+            let error =
+                Error::new(ErrorKind::Usage, format!("`{}` has no relation `{name}`", self.name))
+                    .with_help(format!(
+                        "it has: {}",
+                        self.relations().collect::<Vec<_>>().join(", ")
+                    ));
+            suggest(error, name, self.relations())
+        })
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.plan.program
+    }
+
+    pub(crate) fn compiled(&self) -> Option<&'static RuleFile> {
+        self.built_in.filter(|_| self.engine == Engine::Compiled)
+    }
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Schema").field("name", &self.name).field("engine", &self.engine).finish()
+    }
+}
+
+fn read_source(path: &Path) -> Result<Source> {
+    let text = text::read_file(path, &ReadOptions::default())?;
+    let home = Home::File(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+    Ok(Source { name: path.display().to_string(), text, home })
+}
+
+struct Files;
+
+impl Library for Files {
+    fn built_in(&self) -> Vec<(&str, &str)> {
+        RULE_FILES.iter().map(|file| (file.name, file.text)).collect()
+    }
+
+    /// Errors quote what they read, so a link must not lead a rule file to any other kind of file.
+    fn read(&self, path: &Path) -> Result<Source> {
+        let real = path
+            .canonicalize()
+            .map_err(|error| Error::new(ErrorKind::Io, format!("{}: {error}", path.display())))?;
+        if !real.is_file() || real.extension().is_none_or(|extension| extension != "dl") {
+            return Err(Error::new(
+                ErrorKind::Rules,
+                format!("{} is not a rule file", path.display()),
+            ));
+        }
+        let here = std::env::current_dir().unwrap_or_default();
+        read_source(real.strip_prefix(here).unwrap_or(&real))
+    }
+}

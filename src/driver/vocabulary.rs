@@ -1,0 +1,103 @@
+//! The numbers that stand for symbols, dotted productions and marks.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use crate::grammar::{Grammar, Symbol, SymbolKind};
+
+/// A grammar's numbers, and those of names that it lacks but rules or an input use.
+#[derive(Clone)]
+pub struct Vocabulary {
+    pub grammar: Grammar,
+    /// The number of `X → ·α` for each production, and last the number of dotted productions.
+    first_dots: Arc<[u32]>,
+    strangers: Vec<(SymbolKind, String)>,
+    numbers: HashMap<(SymbolKind, String), Symbol>,
+}
+
+/// A letter of a tree or a trace that is written as a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Mark {
+    Symbol(Symbol),
+    Opening(Symbol),
+    Closing(Symbol),
+    /// A dotted production.
+    State(u32),
+}
+
+impl Mark {
+    pub fn number(self) -> u32 {
+        match self {
+            Mark::Symbol(value) => value << 2,
+            Mark::Opening(value) => value << 2 | 1,
+            Mark::Closing(value) => value << 2 | 2,
+            Mark::State(value) => value << 2 | 3,
+        }
+    }
+
+    pub fn numbered(number: u32) -> Mark {
+        [Mark::Symbol, Mark::Opening, Mark::Closing, Mark::State][number as usize & 3](number >> 2)
+    }
+}
+
+impl Vocabulary {
+    pub fn new(grammar: &Grammar) -> Vocabulary {
+        let ends = grammar.productions().scan(0, |dots, production| {
+            *dots += production.rhs.len() as u32 + 1;
+            Some(*dots)
+        });
+        let first_dots = std::iter::once(0).chain(ends).collect();
+        Vocabulary {
+            grammar: grammar.clone(),
+            first_dots,
+            strangers: Vec::new(),
+            numbers: HashMap::new(),
+        }
+    }
+
+    pub fn end_marker(&self) -> Symbol {
+        self.grammar.symbol_count()
+    }
+
+    /// The number of a name, which is new if nothing has used the name yet.
+    pub fn symbol(&mut self, kind: SymbolKind, name: &str) -> Symbol {
+        self.grammar.find(kind, name).unwrap_or_else(|| {
+            let next = self.end_marker() + 1 + self.strangers.len() as Symbol;
+            *self.numbers.entry((kind, name.to_owned())).or_insert_with(|| {
+                self.strangers.push((kind, name.to_owned()));
+                next
+            })
+        })
+    }
+
+    pub fn kind_and_name(&self, symbol: Symbol) -> (SymbolKind, &str) {
+        match symbol.checked_sub(self.end_marker()) {
+            None => (self.grammar.kind(symbol), self.grammar.name(symbol)),
+            Some(0) => (SymbolKind::Nonterminal, "⊣"),
+            Some(beyond) => {
+                let (kind, name) = &self.strangers[beyond as usize - 1];
+                (*kind, name)
+            }
+        }
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        self.kind_and_name(symbol).1
+    }
+
+    pub fn dotted_count(&self) -> u32 {
+        self.first_dots[self.grammar.production_count()]
+    }
+
+    /// The dotted production that has `before` symbols before its dot.
+    pub fn dotted(&self, production: u32, before: usize) -> u32 {
+        self.first_dots[production as usize] + before as u32
+    }
+
+    /// The production of a dotted production, and how many symbols stand before the dot.
+    pub fn undot(&self, dotted: u32) -> (u32, usize) {
+        let production = self.first_dots.partition_point(|&first| first <= dotted) - 1;
+        (production as u32, (dotted - self.first_dots[production]) as usize)
+    }
+}

@@ -1,0 +1,95 @@
+//! The strongly connected components of a forest, children first.
+//!
+//! This is Pearce's form of Tarjan's algorithm, with a stack of its own. petgraph's would recurse
+//! on the depth of the tree, or need every edge a second time, reversed.
+
+use std::ops::Range;
+
+use super::{Graph, NodeId, ROOT};
+
+pub struct Components {
+    order: Vec<NodeId>,
+    /// The stretches of `order` that are cycles. Every other node is a component by itself.
+    cycles: Vec<Range<usize>>,
+}
+
+/// A cycle, or a run of nodes that are on none.
+pub struct Component<'a> {
+    pub nodes: &'a [NodeId],
+    pub is_cyclic: bool,
+}
+
+struct Visit<'a> {
+    node: usize,
+    children: std::slice::Iter<'a, super::Child>,
+    entered: u32,
+    has_loop: bool,
+}
+
+const UNSEEN: u32 = 0;
+const DONE: u32 = u32::MAX;
+
+impl Components {
+    pub fn of(graph: &Graph) -> Components {
+        let mut components =
+            Components { order: Vec::with_capacity(graph.node_count()), cycles: Vec::new() };
+        let mut lowest = vec![UNSEEN; graph.node_count()];
+        let (mut time, mut open) = (0, Vec::<NodeId>::new());
+        let mut enter = |node: usize, lowest: &mut [u32]| {
+            time += 1;
+            lowest[node] = time;
+            Visit {
+                node,
+                children: graph.edges(node).as_flattened().iter(),
+                entered: time,
+                has_loop: false,
+            }
+        };
+        let mut path = vec![enter(ROOT, &mut lowest)];
+        'path: while let Some(visit) = path.last_mut() {
+            for child in visit.children.by_ref().filter_map(|child| child.node()) {
+                match lowest[child] {
+                    DONE => {}
+                    UNSEEN => {
+                        path.push(enter(child, &mut lowest));
+                        continue 'path;
+                    }
+                    reached => {
+                        visit.has_loop = true;
+                        lowest[visit.node] = lowest[visit.node].min(reached);
+                    }
+                }
+            }
+            let Visit { node, entered, has_loop, .. } = *visit;
+            path.pop();
+            open.push(node as NodeId);
+            if let Some(parent) = path.last().filter(|_| lowest[node] < entered) {
+                lowest[parent.node] = lowest[parent.node].min(lowest[node]);
+                continue;
+            }
+            let size =
+                open.iter().rev().take_while(|&&other| lowest[other as usize] >= entered).count();
+            let start = components.order.len();
+            components
+                .order
+                .extend(open.drain(open.len() - size..).inspect(|&it| lowest[it as usize] = DONE));
+            components.cycles.extend((size > 1 || has_loop).then_some(start..start + size));
+        }
+        components
+    }
+
+    pub fn has_cycle(&self) -> bool {
+        !self.cycles.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Component<'_>> {
+        let (mut done, end) = (0, self.order.len());
+        let stretches =
+            self.cycles.iter().cloned().chain(std::iter::once(end..end)).flat_map(move |cycle| {
+                let before = std::mem::replace(&mut done, cycle.end)..cycle.start;
+                [(before, false), (cycle, true)]
+            });
+        let stretches = stretches.filter(|(stretch, _)| !stretch.is_empty());
+        stretches.map(|(stretch, is_cyclic)| Component { nodes: &self.order[stretch], is_cyclic })
+    }
+}

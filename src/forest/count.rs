@@ -1,0 +1,108 @@
+//! Exact numbers of trees.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use num_bigint::BigUint;
+
+use super::{Clock, Forest, Semiring};
+use crate::error::Result;
+
+/// A number of trees: of any size, or infinite. `Display` gives its digits, or `infinite`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Count(Number);
+
+/// Each number has one form, and the forms are in ascending order.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Number {
+    Small(u64),
+    Large(BigUint),
+    Infinite,
+}
+
+impl Count {
+    /// The count when a parse uses a cycle.
+    pub const INFINITE: Count = Count(Number::Infinite);
+
+    /// The count, if it fits.
+    pub fn to_u64(&self) -> Option<u64> {
+        if let Number::Small(number) = self.0 { Some(number) } else { None }
+    }
+
+    fn finite(&self) -> Option<Cow<'_, BigUint>> {
+        match &self.0 {
+            Number::Small(number) => Some(Cow::Owned(BigUint::from(*number))),
+            Number::Large(number) => Some(Cow::Borrowed(number)),
+            Number::Infinite => None,
+        }
+    }
+
+    #[inline]
+    fn combine(
+        &self,
+        other: &Count,
+        small: fn(u64, u64) -> Option<u64>,
+        large: fn(&BigUint, &BigUint) -> BigUint,
+    ) -> Count {
+        if let Some(result) = self.to_u64().zip(other.to_u64()).and_then(|(a, b)| small(a, b)) {
+            return result.into();
+        }
+        self.finite()
+            .zip(other.finite())
+            .map_or(Count::INFINITE, |(a, b)| Count(Number::Large(large(&a, &b))))
+    }
+}
+
+impl Semiring for Count {
+    fn zero() -> Count {
+        0.into()
+    }
+
+    fn one() -> Count {
+        1.into()
+    }
+
+    fn plus(&self, other: &Count) -> Count {
+        self.combine(other, u64::checked_add, |a, b| a + b)
+    }
+
+    fn times(&self, other: &Count) -> Count {
+        if *self == 0 || *other == 0 {
+            0.into()
+        } else {
+            self.combine(other, u64::checked_mul, |a, b| a * b)
+        }
+    }
+}
+
+impl From<u64> for Count {
+    fn from(number: u64) -> Count {
+        Count(Number::Small(number))
+    }
+}
+
+impl PartialEq<u64> for Count {
+    fn eq(&self, number: &u64) -> bool {
+        self.to_u64() == Some(*number)
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.finite() {
+            Some(number) => number.fmt(out),
+            None => out.pad("infinite"),
+        }
+    }
+}
+
+impl Forest {
+    /// Every node is used by some tree, so any cycle gives infinitely many.
+    pub fn count(&self, clock: &mut Clock) -> Result<Count> {
+        if self.components.has_cycle() {
+            Ok(Count::INFINITE)
+        } else {
+            self.evaluate(|_| Count::one(), clock)
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The index stacks of a tree's nodes, which follow from its productions.
+
+use super::tree::Slot;
+use crate::grammar::{Formalism, Symbol};
+
+pub type StackId = u32;
+
+/// Stacks as linked cells, so that a deep tree's stacks share their bottoms.
+#[derive(Clone, Default)]
+pub struct Stacks(Vec<(Symbol, StackId)>);
+
+impl Stacks {
+    pub const EMPTY: StackId = StackId::MAX;
+
+    /// Gives every slot its stack, or fails if the pushes and pops do not match.
+    pub fn assign(slots: &mut [Slot], formalism: Formalism) -> Option<Stacks> {
+        let mut stacks = Stacks::default();
+        match formalism {
+            Formalism::Sequential => stacks.gather(slots),
+            _ => stacks.copy(slots),
+        }?;
+        Some(stacks)
+    }
+
+    /// From the root down: each nonterminal gets all of its parent's stack.
+    fn copy(&mut self, slots: &mut [Slot]) -> Option<()> {
+        for at in 0..slots.len() {
+            let (slot, parent) = (slots[at], slots[slots[at].parent as usize]);
+            if at > 0 && !slot.is_word {
+                slots[at].stack = self.push(slot.push, self.pop(parent.pop, parent.stack)?);
+            }
+            self.pop(slot.pop, slots[at].stack)?;
+        }
+        Some(())
+    }
+
+    /// From the leaves up: a stack is what its node pops, and then what each child takes.
+    fn gather(&mut self, slots: &mut [Slot]) -> Option<()> {
+        for at in (0..slots.len()).rev() {
+            let Slot { push, pop, parent, stack: taken_by_children, .. } = slots[at];
+            slots[at].stack = self.push(pop, taken_by_children);
+            let taken = self.pop(push, slots[at].stack)?;
+            if at > 0 {
+                slots[parent as usize].stack = self.concat(taken, slots[parent as usize].stack);
+            }
+        }
+        (slots[0].stack == Stacks::EMPTY).then_some(())
+    }
+
+    fn push(&mut self, index: Option<Symbol>, stack: StackId) -> StackId {
+        let Some(index) = index else { return stack };
+        self.0.push((index, stack));
+        self.0.len() as StackId - 1
+    }
+
+    fn pop(&self, index: Option<Symbol>, stack: StackId) -> Option<StackId> {
+        let Some(index) = index else { return Some(stack) };
+        self.0.get(stack as usize).filter(|cell| cell.0 == index).map(|cell| cell.1)
+    }
+
+    fn concat(&mut self, top: StackId, bottom: StackId) -> StackId {
+        if bottom == Stacks::EMPTY {
+            return top;
+        }
+        let indices: Vec<Symbol> = self.indices(top).collect();
+        indices.into_iter().rev().fold(bottom, |stack, index| self.push(Some(index), stack))
+    }
+
+    pub fn indices(&self, stack: StackId) -> impl Iterator<Item = Symbol> {
+        let cell = |stack: StackId| self.0.get(stack as usize);
+        std::iter::successors(cell(stack), move |above| cell(above.1)).map(|cell| cell.0)
+    }
+}
