@@ -1,0 +1,184 @@
+//! The options that several commands share, and what they load.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use chartlog::{
+    Encoding, Engine, Grammar, InputFormat, Limits, Parser, ParserOptions, ReadOptions, Result,
+    Schema,
+};
+use clap::{Args, ValueEnum};
+
+use crate::terminal;
+
+/// How a grammar is read.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Reading")]
+pub struct Reading {
+    /// Use this start symbol
+    #[arg(long, value_name = "SYMBOL")]
+    pub start: Option<String>,
+    /// Read text in this encoding [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.encoding = self.encoding;
+        options
+    }
+
+    /// Loads a grammar and prints its warnings.
+    pub fn load(&self, path: &Path) -> Result<Grammar> {
+        self.adopt(&Grammar::load_with(path, &self.options())?)
+    }
+
+    /// As `load`, for a grammar that a fact file has brought.
+    pub fn adopt(&self, grammar: &Grammar) -> Result<Grammar> {
+        terminal::warn_of(grammar.warnings());
+        self.start.as_ref().map_or_else(|| Ok(grammar.clone()), |start| grammar.with_start(start))
+    }
+}
+
+/// How sentences become tokens.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Reading")]
+pub struct Tokens {
+    /// Make each character a token, instead of splitting at white space
+    #[arg(long)]
+    pub chars: bool,
+    /// Match words whatever their case
+    #[arg(long)]
+    pub ignore_case: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum FormatName {
+    /// One sentence a line
+    Sentences,
+    /// One JSON object a line
+    Jsonl,
+    /// A fact file
+    Json,
+}
+
+impl Tokens {
+    pub fn options(&self, reading: &Reading, format: Option<FormatName>) -> ReadOptions {
+        let mut options = reading.options();
+        options.chars = self.chars;
+        options.format = format.map(|format| match format {
+            FormatName::Sentences => InputFormat::Sentences,
+            FormatName::Jsonl => InputFormat::JsonLines,
+            FormatName::Json => InputFormat::FactFile,
+        });
+        options
+    }
+
+    pub fn parser(&self, grammar: &Grammar, schema: &Schema, limits: Limits) -> Parser {
+        let mut options = ParserOptions::default();
+        (options.limits, options.ignore_case) = (limits, self.ignore_case);
+        Parser::with_options(grammar, schema, &options)
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum EngineName {
+    /// The ascent program that was built in
+    Compiled,
+    /// A chart and an agenda, which need no compiler
+    Agenda,
+}
+
+/// One schema, and the engine for it.
+#[derive(Args, Debug)]
+pub struct SchemaChoice {
+    /// A built-in schema or a rule file [default: earley-fast, sig or indexed, by the grammar]
+    #[arg(short, long, value_name = "NAME|FILE.dl")]
+    pub schema: Option<PathBuf>,
+    /// What runs the rules [default: compiled for a built-in name, agenda for a file]
+    #[arg(long)]
+    pub engine: Option<EngineName>,
+}
+
+impl SchemaChoice {
+    pub fn load(&self, grammar: &Grammar) -> Result<Schema> {
+        match &self.schema {
+            Some(name) => find_schema(name, self.engine),
+            None => on_engine(Schema::default_for(grammar)?, self.engine),
+        }
+    }
+}
+
+/// A built-in schema by its name, or else a rule file by its path.
+pub fn find_schema(name: &Path, engine: Option<EngineName>) -> Result<Schema> {
+    let text = name.to_string_lossy();
+    let is_built_in = Schema::names().any(|known| known == text);
+    let is_path = name.is_file() || name.extension().is_some() || name.components().count() > 1;
+    on_engine(
+        if is_path && !is_built_in { Schema::load(name) } else { Schema::built_in(&text) }?,
+        engine,
+    )
+}
+
+fn on_engine(schema: Schema, engine: Option<EngineName>) -> Result<Schema> {
+    match engine {
+        Some(EngineName::Compiled) => schema.with_engine(Engine::Compiled),
+        Some(EngineName::Agenda) => schema.with_engine(Engine::Agenda),
+        None => Ok(schema),
+    }
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Limits for each input")]
+pub struct LimitOptions {
+    /// Stop after deriving this many tuples [default: 25000000]
+    #[arg(long, value_name = "N")]
+    pub max_items: Option<u64>,
+    /// Stop after this time [default: 120]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Bound index stacks that nothing else bounds [default: the number of tokens + 8]
+    #[arg(long, value_name = "N")]
+    pub max_stack: Option<u32>,
+}
+
+impl LimitOptions {
+    pub fn limits(&self) -> Limits {
+        self.or(Limits::default())
+    }
+
+    /// The limits that were given, and `defaults` for the rest.
+    pub fn or(&self, mut defaults: Limits) -> Limits {
+        defaults.max_items = self.max_items.unwrap_or(defaults.max_items);
+        defaults.timeout = self.timeout.or(defaults.timeout);
+        defaults.max_stack = self.max_stack.or(defaults.max_stack);
+        defaults
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|&seconds: &f64| seconds > 0.0)
+        .ok_or("give a number of seconds above 0")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+#[derive(Args, Debug)]
+pub struct Threads {
+    /// Parse this many inputs at a time [default: all cores]
+    #[arg(short = 'j', long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+impl Threads {
+    pub fn count(&self) -> usize {
+        const MOST_THREADS: usize = 1024;
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
+        threads.map_or(1, NonZeroUsize::get).min(MOST_THREADS)
+    }
+}

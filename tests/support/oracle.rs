@@ -1,0 +1,1 @@
+//! Trees from the definitions of derivation, with no chart parser.
