@@ -1,5 +1,8 @@
 //! `chartlog batch`: one JSON line for each input.
 
+pub mod output;
+pub mod sources;
+
 use std::path::PathBuf;
 
 use chartlog::{Error, ErrorKind, InputFile};
