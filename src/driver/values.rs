@@ -134,7 +134,9 @@ impl Run {
             Type::List(element) => element,
         };
         let show = |value: u32| match (style, &**element) {
-            (Style::Words, Type::Symbol) => self.vocabulary.name(value).to_owned(),
+            (Style::Words | Style::Reversed, Type::Symbol) => {
+                self.vocabulary.name(value).to_owned()
+            }
             _ => self.show_value(element, value, Style::Plain),
         };
         let mut parts: Vec<String> = self.chart.lists.elements(value).map(show).collect();
@@ -143,8 +145,9 @@ impl Run {
                 format!("[{}]", parts.join("; "))
             }
             Style::Plain => format!("[{}]", parts.join(" ")),
-            Style::Words if parts.is_empty() => "ε".to_owned(),
+            Style::Words | Style::Reversed if parts.is_empty() => "ε".to_owned(),
             Style::Words => parts.join(" "),
+            Style::Reversed => spaced(parts.into_iter().rev()),
             Style::Prefix => {
                 let lhs = parts.pop().unwrap_or_default();
                 format!("{lhs} → {}", spaced(parts.into_iter().rev().chain(["· …".to_owned()])))

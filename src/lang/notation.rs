@@ -15,6 +15,8 @@ pub enum Style {
     Plain,
     /// `{0:words}`: `a b`, or `ε`.
     Words,
+    /// `{0:reversed}`: as `words`, from the last to the first.
+    Reversed,
     /// `{0:prefix}`: `[b, a, X]` as `X → a b ·…`.
     Prefix,
 }
@@ -35,9 +37,10 @@ fn read_field(field: &str, columns: usize) -> Result<Piece, String> {
         None if field == "proof" => return Ok(Piece::Proof),
         None => (field, Style::Plain),
         Some((column, "words")) => (column, Style::Words),
+        Some((column, "reversed")) => (column, Style::Reversed),
         Some((column, "prefix")) => (column, Style::Prefix),
         Some((_, other)) => {
-            return Err(format!("unknown style `{other}`: use `words` or `prefix`"));
+            return Err(format!("unknown style `{other}`: use `words`, `reversed` or `prefix`"));
         }
     };
     match column.parse() {
