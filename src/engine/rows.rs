@@ -162,6 +162,9 @@ fn has_key(tuple: &[u32], mut columns: Columns, key: &[u32]) -> bool {
     })
 }
 
+/// Below this size a table grows fourfold, since rehashing costs more there than the room does.
+const SMALL_TABLE: usize = 1 << 15;
+
 /// Rows without duplicates.
 pub struct RowSet {
     pub rows: Rows,
@@ -187,7 +190,11 @@ impl RowSet {
         let (row, rows) = (self.rows.len(), &mut self.rows);
         rows.push(tuple);
         let rehash = |entry: &(RowId, ())| hash(rows.get(entry.0).iter().copied());
-        self.map.table(tuple).insert_unique(hash(tuple.iter().copied()), (row, ()), rehash);
+        let table = self.map.table(tuple);
+        if table.len() == table.capacity() && table.len() < SMALL_TABLE {
+            table.reserve(3 * table.len(), rehash);
+        }
+        table.insert_unique(hash(tuple.iter().copied()), (row, ()), rehash);
         row
     }
 }
