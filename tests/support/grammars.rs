@@ -43,7 +43,8 @@ impl RandomGrammar {
     fn new(seed: u64, index_rate: f64) -> Self {
         let random = &mut Rng::with_seed(seed);
         let names = &NONTERMINALS[..random.usize(1..=NONTERMINALS.len())];
-        let index = |random: &mut Rng| (random.f64() < index_rate).then(|| INDICES[random.usize(..3) / 2]);
+        let index =
+            |random: &mut Rng| (random.f64() < index_rate).then(|| INDICES[random.usize(..3) / 2]);
         let mut productions: Vec<Production> = Vec::new();
         for number in 0..random.usize(2..=4 + 2 * names.len()) {
             let lhs = if number == 0 { "S" } else { names[random.usize(..names.len())] };
@@ -61,14 +62,20 @@ impl RandomGrammar {
     }
 
     pub fn text(&self) -> String {
-        let indexed = |name: &str, index: Option<&str>| index.map_or(name.to_owned(), |it| format!("{name}[{it}]"));
+        let indexed = |name: &str, index: Option<&str>| {
+            index.map_or(name.to_owned(), |it| format!("{name}[{it}]"))
+        };
         let line = |production: &Production| {
             let rhs = production.rhs.iter().map(|symbol| match *symbol {
                 Symbol::Word(word) => format!(" '{word}'"),
                 Symbol::Nonterminal(name, push) => format!(" {}", indexed(name, push)),
             });
             let weight = production.weight.map(|weight| format!(" [{weight}]")).unwrap_or_default();
-            format!("{} ->{}{weight}\n", indexed(production.lhs, production.pop), rhs.collect::<String>())
+            format!(
+                "{} ->{}{weight}\n",
+                indexed(production.lhs, production.pop),
+                rhs.collect::<String>()
+            )
         };
         self.0.iter().map(line).collect()
     }
@@ -80,6 +87,8 @@ impl RandomGrammar {
 
 /// Every string of `WORDS` up to a length, shortest first.
 pub fn sentences(max_length: usize) -> Vec<Vec<&'static str>> {
-    let of_length = |length| (0..1usize << length).map(move |bits| (0..length).map(|at| WORDS[bits >> at & 1]).collect());
+    let of_length = |length| {
+        (0..1usize << length).map(move |bits| (0..length).map(|at| WORDS[bits >> at & 1]).collect())
+    };
     (0..=max_length).flat_map(of_length).collect()
 }

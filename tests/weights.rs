@@ -1,0 +1,158 @@
+//! Best trees and inside weights, against plain enumeration and against sums in closed form.
+
+mod support;
+
+use chartlog::{ErrorKind, Formalism, Grammar, Input, Parse, Parser, Schema, Semiring};
+use support::grammars::{RandomGrammar, sentences};
+use support::oracle::Oracle;
+
+fn parse(grammar: &str, sentence: &str) -> Parse {
+    let grammar = Grammar::from_text(grammar).unwrap();
+    Parser::new(&grammar, &Schema::default_for(&grammar).unwrap()).parse(sentence).unwrap()
+}
+
+#[track_caller]
+fn assert_close(found: f64, expected: f64) {
+    assert!(found == expected || (found - expected).abs() < 1e-9, "{found} is not {expected}");
+}
+
+#[test]
+fn finite_forests_match_enumeration() {
+    let (all, mut ambiguous) = (sentences(4), 0);
+    for grammar in (0..300)
+        .map(|seed| RandomGrammar::weighted(seed, &[0.0, 0.1, 0.25, 0.5, 0.7, 1.0, 1.5, 4.0]))
+    {
+        let mut oracle = Oracle::new(&grammar, Formalism::ContextFree);
+        let parsers = ["earley-fast", "cyk", "sig"]
+            .map(|it| Parser::new(&grammar.load(), &Schema::built_in(it).unwrap()));
+        for (words, parser) in
+            all.iter().flat_map(|words| parsers.iter().map(move |parser| (words, parser)))
+        {
+            let parse = parser.parse(Input::from_tokens(words)).unwrap();
+            let Some(listed) =
+                oracle.trees(words, 8).filter(|it| parse.count().unwrap() == it.len() as u64)
+            else {
+                continue;
+            };
+            let mut weights: Vec<f64> = listed.iter().map(|tree| tree.1).collect();
+            weights.sort_by(|a, b| b.total_cmp(a));
+            let trees = parse.trees(1000).unwrap();
+            assert_eq!(trees.len(), weights.len());
+            for (tree, weight) in trees.iter().zip(&weights) {
+                assert_close(tree.log_weight(), weight.ln());
+                assert_close(
+                    tree.log_weight(),
+                    listed.iter().find(|it| it.0 == tree.to_json()).unwrap().1.ln(),
+                );
+            }
+            assert_close(parse.log_inside().unwrap(), weights.iter().sum::<f64>().ln());
+            ambiguous += usize::from(weights.len() > 1);
+        }
+    }
+    assert!(ambiguous > 100);
+}
+
+#[derive(Clone, PartialEq)]
+struct Real(f64);
+
+impl Semiring for Real {
+    fn zero() -> Self {
+        Real(0.0)
+    }
+    fn one() -> Self {
+        Real(1.0)
+    }
+    fn plus(&self, other: &Self) -> Self {
+        Real(self.0 + other.0)
+    }
+    fn times(&self, other: &Self) -> Self {
+        Real(self.0 * other.0)
+    }
+}
+
+#[test]
+fn cyclic_forests_match_enumeration_and_iteration() {
+    let (all, mut cyclic) = (sentences(2), 0);
+    for grammar in (0..300).map(|seed| RandomGrammar::weighted(seed, &[0.03, 0.07, 0.11])) {
+        let mut oracle = Oracle::new(&grammar, Formalism::ContextFree);
+        let parser = Parser::new(&grammar.load(), &Schema::built_in("earley-fast").unwrap());
+        for words in &all {
+            let parse = parser.parse(Input::from_tokens(words)).unwrap();
+            let Some(listed) =
+                oracle.trees(words, 6).filter(|_| parse.count().unwrap().to_u64().is_none())
+            else {
+                continue;
+            };
+            let trees = parse.trees(8).unwrap();
+            let returned: Vec<String> = trees.iter().map(|tree| tree.to_json()).collect();
+            assert!(
+                trees.len() == 8 && trees.is_sorted_by(|a, b| a.log_weight() >= b.log_weight())
+            );
+            for (json, weight) in
+                listed.iter().filter(|it| it.1.ln() > trees[7].log_weight() + 1e-9)
+            {
+                assert!(
+                    returned.contains(json),
+                    "{json} of weight {weight} is missing with\n{}",
+                    grammar.text()
+                );
+            }
+            assert_close(
+                parse.log_inside().unwrap(),
+                parse.evaluate(|it| Real(it.weight())).unwrap().0.ln(),
+            );
+            cyclic += 1;
+        }
+    }
+    assert!(cyclic > 50);
+}
+
+#[test]
+fn cycles_are_summed_exactly() {
+    let inside = |grammar, sentence| parse(grammar, sentence).log_inside().unwrap();
+    assert_close(inside("S -> S [0.5] | 'a' [0.25]", "a"), 0.5f64.ln());
+    assert_close(inside("S -> S [0.99999] | 'a' [0.00001]", "a"), 0.0);
+    // x = p·x² + q has the least root (1 − √(1 − 4pq)) / 2p, which is double when p = q = ½.
+    assert_close(inside("S -> S S [0.6] | [0.4]", ""), (2.0f64 / 3.0).ln());
+    assert_close(inside("S -> S S [0.501] | [0.499]", ""), (0.499f64 / 0.501).ln());
+    assert_close(inside("S -> S S [0.5] | [0.5]", ""), 0.0);
+}
+
+#[test]
+fn sums_can_diverge() {
+    for grammar in
+        ["S -> S | 'a'", "S -> T [10] | 'a'\nT -> S [0.1]", "S -> 'a' E\nE -> E E [0.6] | [0.6]"]
+    {
+        assert_eq!(parse(grammar, "a").log_inside().unwrap(), f64::INFINITY, "{grammar}");
+    }
+    let times_zero = parse("S -> T [0] | 'a' [0.5]\nT -> T [2] | 'a' [1]", "a");
+    assert_close(times_zero.log_inside().unwrap(), 0.5f64.ln());
+    let trees = times_zero.trees(2).unwrap();
+    assert_eq!((trees[0].to_string(), trees[1].log_weight()), ("(S a)".into(), f64::NEG_INFINITY));
+}
+
+#[test]
+fn a_cycle_that_gains_leaves_no_best_tree() {
+    let error = parse("S -> S [1.01] | 'a' [0.5]", "a").trees(1).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::NoTrees);
+    assert!(error.to_string().starts_with("there is no best tree"));
+    let level = parse("S -> T [2] | 'a' [1]\nT -> U [3]\nU -> S [0.16666666666666666]", "a");
+    assert_eq!(level.trees(1).unwrap()[0].to_string(), "(S a)");
+}
+
+#[test]
+fn long_sentences_do_not_underflow() {
+    let parse = parse("S -> 'a' S [1e-5] | 'a' [1e-5]", &"a ".repeat(500));
+    assert_close(parse.log_inside().unwrap(), 500.0 * 1e-5f64.ln());
+    assert_close(parse.trees(1).unwrap()[0].log_weight(), 500.0 * 1e-5f64.ln());
+}
+
+#[test]
+fn counts_and_trees_have_any_size() {
+    let catalan = parse("S -> S S | 'a'", &"a ".repeat(40));
+    assert_eq!(catalan.count().unwrap().to_string(), "680425371729975800390");
+    assert_eq!(catalan.trees(3).unwrap().len(), 3);
+    let deep = parse("S -> 'a' S | 'a'", &"a ".repeat(100_000)).trees(2).unwrap();
+    assert_eq!((deep.len(), deep[0].to_string().len()), (1, 6 * 100_000 - 1));
+    assert!(deep[0].to_json().ends_with(&"]".repeat(100_000)));
+}
