@@ -1,13 +1,129 @@
-//! `chartlog explain`.
+//! `chartlog explain`: the proof of the goal, the chart, or why there is no proof.
 
-use chartlog::{Error, ErrorKind};
+mod items;
+pub mod proof;
 
-use crate::terminal::Outcome;
+use std::io::Write;
 
-/// Not available yet
+use chartlog::{Parse, Proof, Result, Verdict};
+use clap::ValueEnum;
+use serde::Serialize;
+
+use crate::parse::sentence::Sentence;
+use crate::parse::{report, text};
+use crate::record::{Record, Request};
+use crate::terminal::{self, Exit, Outcome};
+use items::Item;
+
+const EXAMPLE: &str = "\
+Example:
+  chartlog explain -g examples/english.cfg -s earley \"she saw the man\"";
+
+/// Show the proof of a sentence, the chart, or why there is no proof
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLE)]
+pub struct Args {
+    /// How the proof is written
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// List all items, marking those that a parse uses
+    #[arg(long)]
+    chart: bool,
+    /// Give each rule's firings and new items, and the time
+    #[arg(long)]
+    stats: bool,
+    /// Give the tuples of a relation; may be repeated
+    #[arg(long, value_name = "RELATION")]
+    query: Vec<String>,
+    #[command(flatten)]
+    sentence: Sentence,
+}
 
-pub fn run(_: &Args) -> Outcome {
-    Err(Error::new(ErrorKind::Usage, "this command is not available yet").into())
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// Numbered lines
+    Text,
+    /// The result record, with the proof
+    Json,
+    /// A Graphviz graph
+    Dot,
+    /// A LaTeX document
+    Latex,
+}
+
+#[derive(Serialize)]
+struct Explanation<'a> {
+    #[serde(flatten)]
+    record: Record,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<Vec<proof::Line<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    furthest: Option<Vec<Item<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chart: Option<Vec<Item<'a>>>,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let format = if args.json { Format::Json } else { args.format };
+    if args.chart && matches!(format, Format::Dot | Format::Latex) {
+        let message = "--chart is written only as text or JSON";
+        return Err(chartlog::Error::new(chartlog::ErrorKind::Usage, message).into());
+    }
+    let request = Request {
+        expected: true,
+        stats: args.stats,
+        query: args.query.clone(),
+        ..Request::default()
+    };
+    let parse = args.sentence.parse(&request.query)?;
+    let proof = unless_out_of_room(parse.proof(), "proof").flatten();
+    let chart = args.chart.then(|| unless_out_of_room(items::all(&parse), "chart")).flatten();
+    let is_lacking =
+        (parse.verdict() == Verdict::Accept && proof.is_none()) || (args.chart && chart.is_none());
+    match format {
+        Format::Text => terminal::print_styled(|out| {
+            describe(out, &parse, proof.as_ref(), chart.as_deref())?;
+            Ok(report::extras(out, &parse, &request)?)
+        })?,
+        Format::Json => report::print_json(&Explanation {
+            record: report::record(&parse, &request),
+            proof: proof.as_ref().map(|proof| proof::lines(proof).collect()),
+            furthest: items::furthest(&parse),
+            chart,
+        })?,
+        Format::Dot => export(&parse, &request, proof.as_ref().map(proof::dot))?,
+        Format::Latex => export(&parse, &request, proof.as_ref().map(Proof::to_latex))?,
+    }
+    Ok(if is_lacking { Exit::Uncertain } else { parse.verdict().into() })
+}
+
+/// A search that reaches a limit must not cost the user the verdict.
+fn unless_out_of_room<T>(found: Result<T>, what: &str) -> Option<T> {
+    found.map_err(|error| terminal::warn(&format!("no {what}: {error}"))).ok()
+}
+
+fn describe(
+    out: &mut dyn Write,
+    parse: &Parse,
+    proof: Option<&Proof>,
+    chart: Option<&[Item]>,
+) -> std::io::Result<()> {
+    let length =
+        proof.map(|proof| format!("a proof in {}", text::plural(proof.steps.len(), "step")));
+    report::verdict(out, parse, &length.unwrap_or_default())?;
+    if let Some(proof) = proof {
+        writeln!(out, "\n{}", proof::table(proof, usize::MAX))?;
+    }
+    if let Some(furthest) = items::furthest(parse) {
+        items::write_furthest(out, &furthest)?;
+    }
+    chart.map_or(Ok(()), |chart| items::write_chart(out, chart))
+}
+
+fn export(parse: &Parse, request: &Request, document: Option<String>) -> Outcome<()> {
+    report::aside(parse, request)?;
+    terminal::print(|out| Ok(out.write_all(document.unwrap_or_default().as_bytes())?))
 }

@@ -1,13 +1,129 @@
-//! `chartlog parse`.
+//! `chartlog parse`: one sentence, for a person.
 
-use chartlog::{Error, ErrorKind};
+mod draw;
+pub mod export;
+mod layout;
+pub mod rejection;
+pub mod report;
+pub mod sentence;
+pub mod text;
 
-use crate::terminal::Outcome;
+use std::io::Write;
 
-/// Not available yet
+use chartlog::{Count, Parse, Tree, Verdict};
+use clap::ValueEnum;
+
+use crate::record::Request;
+use crate::terminal::{self, Exit, FAINT, Outcome};
+use sentence::Sentence;
+
+const EXAMPLE: &str = "\
+Example:
+  chartlog parse -g examples/english.pcfg --trees 2 \"she saw the man with a telescope\"";
+
+/// Parse one sentence: draw its tree, or show where it fails
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLE)]
+pub struct Args {
+    /// How trees are written
+    #[arg(long, default_value = "tree")]
+    format: Format,
+    /// Print the result record, with the count and the first tree
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    #[command(flatten)]
+    sentence: Sentence,
+    #[command(flatten)]
+    request: Request,
+}
 
-pub fn run(_: &Args) -> Outcome {
-    Err(Error::new(ErrorKind::Usage, "this command is not available yet").into())
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// Drawn for the terminal
+    Tree,
+    /// Penn Treebank brackets, one tree a line
+    Penn,
+    /// A Graphviz graph
+    Dot,
+    /// An image
+    Svg,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let trees = args.request.trees.unwrap_or(1);
+    let request =
+        Request { count: true, trees: Some(trees), expected: true, ..args.request.clone() };
+    let parse = args.sentence.parse(&request.query)?;
+    match args.format {
+        _ if args.json => report::print_json(&report::record(&parse, &request))?,
+        Format::Tree => terminal::print_styled(|out| describe(out, &parse, &request))?,
+        Format::Penn => return export_trees(&parse, &request, export::penn),
+        Format::Dot => return export_trees(&parse, &request, export::dot),
+        Format::Svg => return export_trees(&parse, &request, export::svg),
+    }
+    Ok(parse.verdict().into())
+}
+
+fn describe(out: &mut dyn Write, parse: &Parse, request: &Request) -> Outcome<()> {
+    if parse.verdict() == Verdict::Accept {
+        describe_trees(out, parse, request.trees.unwrap_or(1))?;
+    } else {
+        report::verdict(out, parse, "")?;
+    }
+    Ok(report::extras(out, parse, request)?)
+}
+
+fn describe_trees(out: &mut dyn Write, parse: &Parse, wanted: usize) -> Outcome<()> {
+    // Trees come first, so that a count that runs out of time does not cost them.
+    let (trees, count) = (parse.trees(wanted), parse.count());
+    let shown = trees.as_deref().unwrap_or_default();
+    let is_weighted = parse.parser().grammar().is_weighted();
+    let tally = count.as_ref().map(|count| tally(count, shown.len(), parse)).unwrap_or_default();
+    report::verdict(out, parse, &tally)?;
+    match (&trees, &count) {
+        (Err(error), _) => report::remark(out, "no tree", &error.to_string())?,
+        (_, Err(error)) => report::remark(out, "no count", &error.to_string())?,
+        _ => {}
+    }
+    for (tree, rank) in shown.iter().zip(1..) {
+        writeln!(out)?;
+        let rank = (shown.len() > 1).then(|| format!("tree {rank}"));
+        let weight = is_weighted.then(|| format!("weight {}", text::weight(tree.log_weight())));
+        let heading: Vec<String> = rank.into_iter().chain(weight).collect();
+        if !heading.is_empty() {
+            writeln!(out, "{FAINT}{}{FAINT:#}", heading.join(", "))?;
+        }
+        draw::tree(out, tree, text::terminal_width())?;
+    }
+    Ok(())
+}
+
+/// For example `5 trees, showing the best 2`.
+fn tally(count: &Count, shown: usize, parse: &Parse) -> String {
+    let count = count.to_string();
+    let total = match count.as_str() {
+        "infinite" => "infinitely many trees".to_owned(),
+        _ if parse.is_partial() => format!("at least {}", text::plural(&count, "tree")),
+        _ => text::plural(&count, "tree"),
+    };
+    let order = if parse.parser().grammar().is_weighted() { "best" } else { "first" };
+    match shown {
+        _ if shown == 0 || count == shown.to_string() => total,
+        1 => format!("{total}, showing the {order} (--trees K shows more)"),
+        _ => format!("{total}, showing the {order} {shown}"),
+    }
+}
+
+fn export_trees(parse: &Parse, request: &Request, write: fn(&[Tree]) -> String) -> Outcome {
+    let trees = parse.trees(request.trees.unwrap_or(1));
+    report::aside(parse, request)?;
+    match trees {
+        Ok(trees) if trees.is_empty() => {}
+        Ok(trees) => terminal::print(|out| Ok(out.write_all(write(&trees).as_bytes())?))?,
+        Err(error) => {
+            terminal::report(&error);
+            return Ok(Exit::Uncertain);
+        }
+    }
+    Ok(parse.verdict().into())
 }

@@ -1,0 +1,103 @@
+//! Where a rejected sentence fails, and what could have stood there.
+
+use std::io::{self, Write};
+
+use chartlog::{Expected, Parse};
+use unicode_width::UnicodeWidthStr;
+
+use super::{report, text};
+use crate::terminal::{BAD, printable};
+
+const MOST_WORDS: usize = 8;
+const LONGEST_TOKEN: usize = 30;
+/// The columns of the sentence that are shown on each side of the fault.
+const CONTEXT: usize = 45;
+
+pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
+    let tokens: Vec<&str> = parse.input().edges().map(|(_, _, word)| word).collect();
+    match parse.expected() {
+        Ok(Some(expected)) => describe_fault(out, parse, &tokens, &expected)?,
+        unexplained => {
+            writeln!(out, "not a sentence of the grammar")?;
+            let unknown = parse.unknown_words().next();
+            if let Some(position) = tokens.iter().position(|&token| Some(token) == unknown) {
+                point_at(out, &tokens, position)?;
+            }
+            if let Err(error) = unexplained {
+                report::remark(out, "no position", &error.to_string())?;
+            }
+        }
+    }
+    name_unknown_words(out, parse)
+}
+
+fn describe_fault(
+    out: &mut dyn Write,
+    parse: &Parse,
+    tokens: &[&str],
+    expected: &Expected,
+) -> io::Result<()> {
+    let position = expected.position as usize;
+    match tokens.get(position) {
+        None if expected.can_end => {
+            let schema = printable(parse.parser().schema().name());
+            return writeln!(out, "the grammar has this sentence, but `{schema}` finds no proof");
+        }
+        _ if expected.words.is_empty() && !expected.can_end => {
+            return writeln!(out, "the grammar has no sentences at all");
+        }
+        None => writeln!(out, "the sentence ends too early")?,
+        Some(token) => {
+            let verb = if position == 0 { "begins" } else { "continues" };
+            let token = text::quoted(&text::shortened(token, LONGEST_TOKEN));
+            writeln!(out, "no sentence {verb} with {token} (token {})", position + 1)?;
+        }
+    }
+    point_at(out, tokens, position)?;
+    let mut choices: Vec<String> =
+        expected.words.iter().take(MOST_WORDS).map(|word| text::quoted(word)).collect();
+    if expected.words.len() > MOST_WORDS {
+        choices.push(format!("… ({} words in all)", expected.words.len()));
+    }
+    choices.extend(expected.can_end.then(|| "the end of the sentence".to_owned()));
+    writeln!(out, "expected: {}", choices.join(", "))
+}
+
+/// The tokens around `position`, with carets under that one, or after the last.
+fn point_at(out: &mut dyn Write, tokens: &[&str], position: usize) -> io::Result<()> {
+    let (before, rest) = tokens.split_at(position.min(tokens.len()));
+    let lead: String = window(before.iter().rev()).into_iter().rev().map(|it| it + " ").collect();
+    let rest = window(rest.iter());
+    let carets = "^".repeat(rest.first().map_or(1, |token| token.width().max(1)));
+    writeln!(out, "\n{}", format!("  {lead}{}", rest.join(" ")).trim_end())?;
+    writeln!(out, "  {}{BAD}{carets}{BAD:#}", " ".repeat(lead.width()))
+}
+
+fn window<'a>(tokens: impl Iterator<Item = &'a &'a str>) -> Vec<String> {
+    let (mut shown, mut columns) = (Vec::new(), 0);
+    for token in tokens {
+        let token = text::shortened(&printable(token), LONGEST_TOKEN);
+        columns += token.width() + 1;
+        if columns > CONTEXT && !shown.is_empty() {
+            shown.push("…".to_owned());
+            break;
+        }
+        shown.push(token);
+    }
+    shown
+}
+
+fn name_unknown_words(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
+    for word in parse.unknown_words().take(MOST_WORDS) {
+        write!(out, "the grammar has no word {}", text::quoted(word))?;
+        let near: Vec<String> = parse.near_words(word).into_iter().map(text::quoted).collect();
+        if !near.is_empty() {
+            write!(out, "; did you mean {}?", near.join(" or "))?;
+        }
+        writeln!(out)?;
+    }
+    match parse.unknown_words().len().saturating_sub(MOST_WORDS) {
+        0 => Ok(()),
+        more => writeln!(out, "and it lacks {}", text::plural(more, "more word")),
+    }
+}

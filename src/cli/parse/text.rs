@@ -1,0 +1,97 @@
+//! Numbers, words and tables, as a person reads them.
+
+use std::f64::consts::LN_10;
+use std::fmt::Display;
+use std::ops::Range;
+use std::time::Duration;
+
+use comfy_table::{CellAlignment, Table, presets};
+
+use crate::terminal::printable;
+
+/// Output that goes elsewhere is laid out for a fixed width, so that it is the same on every run.
+pub fn terminal_width() -> usize {
+    const WITHOUT_TERMINAL: usize = 100;
+    let size = terminal_size::terminal_size_of(std::io::stdout());
+    size.map_or(WITHOUT_TERMINAL, |(width, _)| width.0.into())
+}
+
+pub fn plural(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// A word as a grammar would quote it.
+pub fn quoted(word: &str) -> String {
+    let quote = if word.contains('\'') { '"' } else { '\'' };
+    format!("{quote}{}{quote}", printable(word))
+}
+
+/// At most `most` characters of `text`, and a mark if there were more.
+pub fn shortened(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+pub fn time(duration: Duration) -> String {
+    match duration.as_secs_f64() {
+        seconds if seconds < 1.0 => format!("{:.2} ms", seconds * 1e3),
+        seconds => format!("{seconds:.2} s"),
+    }
+}
+
+/// A weight and its natural log, from the log: the weight itself may be too small for a float.
+pub fn weight(log: f64) -> String {
+    const PLAIN_EXPONENTS: Range<f64> = -4.0..6.0;
+    match log {
+        f64::INFINITY => return "infinite".to_owned(),
+        f64::NEG_INFINITY => return "0".to_owned(),
+        _ => {}
+    }
+    // Without the nudge, 9.9999999 would be rounded to a mantissa of 10.
+    let exponent = (log / LN_10 + 2e-6).floor();
+    let digits = |value: f64, places: usize| {
+        format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.').to_owned()
+    };
+    let weight = if PLAIN_EXPONENTS.contains(&exponent) {
+        digits(log.exp(), (5.0 - exponent).max(1.0) as usize)
+    } else {
+        format!("{}e{exponent}", digits((log - exponent * LN_10).exp(), 5))
+    };
+    format!("{weight} (log {})", digits(log, 6))
+}
+
+/// Aligned columns, with no line break after the last row.
+pub fn table(
+    header: &[impl ToString],
+    rows: impl IntoIterator<Item = Vec<String>>,
+    is_number: impl Fn(usize) -> bool,
+) -> String {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(header.iter().map(ToString::to_string));
+    for row in rows {
+        table.add_row(row.iter().map(|cell| printable(cell)));
+    }
+    for (index, column) in table.column_iter_mut().enumerate() {
+        column.set_padding((0, 2));
+        if is_number(index) {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    table.trim_fmt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::weight;
+
+    #[test]
+    fn weights_are_written_at_any_magnitude() {
+        assert_eq!(weight(0.0), "1 (log 0)");
+        assert_eq!(weight(0.25_f64.ln()), "0.25 (log -1.386294)");
+        assert_eq!(weight(200_000_f64.ln()), "200000 (log 12.206073)");
+        assert_eq!(weight(500.0 * 0.1_f64.ln()), "1e-500 (log -1151.292546)");
+    }
+}
