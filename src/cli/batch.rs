@@ -1,25 +1,61 @@
 //! `chartlog batch`: one JSON line for each input.
 
+mod answer;
+mod fingerprint;
+mod jobs;
 pub mod output;
+pub mod pool;
+mod progress;
+mod record_file;
 pub mod sources;
+mod writer;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use chartlog::{Error, ErrorKind, InputFile};
+use chartlog::{Error, ErrorKind, Result, Schema};
 
-use crate::options::{LimitOptions, Reading, SchemaChoice, Threads, Tokens};
-use crate::record::{Record, Request};
+use crate::options::{FormatName, LimitOptions, Reading, SchemaChoice, Threads, Tokens};
+use crate::record::Request;
 use crate::terminal::{self, Exit, Outcome};
+use fingerprint::Fingerprinter;
+use jobs::Jobs;
+use output::refuse_overwriting;
+use progress::Progress;
+use record_file::RecordFile;
+use sources::Sources;
+use writer::Writer;
+
+const AFTER_HELP: &str = "\
+Example:
+  chartlog batch -g examples/english.cfg --count examples/english.txt
+
+Exit status: 0 if every input was read, whatever its verdict; otherwise 2.";
 
 /// Parse many inputs, and print one JSON line for each
 #[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// Fact files, JSON Lines or sentence files; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// A text grammar, or a fact file whose grammar is used
+    /// A text grammar, or a fact file whose grammar is used [default: each fact file's own]
     #[arg(short, long, value_name = "FILE")]
     grammar: Option<PathBuf>,
+    /// Write the records to this file, and a journal for --resume to FILE.resume
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Keep the records that an interrupted run has left in the output, and add the rest
+    #[arg(long, requires = "output")]
+    resume: bool,
+    /// Read every file in this format [default: by its name, or a pipe by its content]
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<FormatName>,
+    /// Show no progress bar and no summary
+    #[arg(short, long)]
+    quiet: bool,
+    /// Changes nothing: the records are always JSON
+    #[arg(long = "json")]
+    _json: bool,
     #[command(flatten)]
     schema: SchemaChoice,
     #[command(flatten)]
@@ -34,37 +70,77 @@ pub struct Args {
     limits: LimitOptions,
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let mut exit = Exit::Done;
-    for path in &args.files {
-        let file = InputFile::open(path, &args.tokens.options(&args.reading, None))?;
-        let grammar = match (&args.grammar, file.grammar()) {
-            (Some(path), _) => args.reading.load(path)?,
-            (None, Some(grammar)) => args.reading.adopt(grammar)?,
-            (None, None) => {
-                return Err(Error::new(ErrorKind::Usage, "give a grammar with -g").into());
-            }
-        };
-        let schema = args.schema.load(&grammar)?;
-        let parser = args
-            .tokens
-            .parser(&grammar, &schema, args.limits.limits())
-            .with_facts(file.facts().clone())?;
-        terminal::print(|out| {
-            for entry in file {
-                let record = Record::new(entry.id(), entry.meta(), schema.name());
-                let record = match entry.into_input().and_then(|input| parser.parse(input)) {
-                    Ok(parse) => record.with_parse(&parse, &args.request),
-                    Err(error) => {
-                        exit = Exit::Faulty;
-                        record.with_error(&error)
-                    }
-                };
-                serde_json::to_writer(&mut *out, &record).map_err(std::io::Error::from)?;
-                writeln!(out)?;
-            }
-            Ok(())
-        })?;
+impl Args {
+    fn output_file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|&path| path != "-")
     }
-    Ok(exit)
+
+    fn check_queries(&self, schema: Schema) -> Result<Schema> {
+        self.request.query.iter().try_for_each(|relation| schema.check_relation(relation))?;
+        Ok(schema)
+    }
+}
+
+pub fn run(args: &Args) -> Outcome {
+    if args.resume && args.output_file().is_none() {
+        return Err(Error::new(ErrorKind::Usage, "standard output cannot be resumed").into());
+    }
+    let options = args.tokens.options(&args.reading, args.input_format);
+    let sources = Sources::new(args.grammar.as_deref(), &args.reading, options)?;
+    let mut jobs = Jobs::new(args, &sources)?;
+    let mut inputs: Vec<PathBuf> =
+        args.files.iter().cloned().chain(sources.given_paths()).collect();
+    let rule_files = jobs.common_schema().into_iter().flat_map(Schema::sources);
+    inputs.extend(rule_files.map(|(name, _)| PathBuf::from(name)));
+    refuse_overwriting(args.output_file().unwrap_or(Path::new("-")), &inputs)?;
+
+    let mut progress = Progress::new(args);
+    let mut file = None;
+    if let Some(path) = args.output_file() {
+        file = open_output(args, path, inputs, &mut jobs, &mut progress)?;
+        if file.is_none() {
+            return Ok(Exit::Faulty);
+        }
+    }
+    let is_sealed = file.as_ref().is_some_and(RecordFile::has_journal);
+    let work = |job| answer::answer(job, &args.request, is_sealed);
+    pool::run(args.threads.count(), jobs, work, &mut Writer::new(file.as_mut(), &mut progress))?;
+    file.map(RecordFile::close).transpose()?;
+    Ok(progress.finish(args.quiet))
+}
+
+/// Makes the file of `-o` ready for the next of `jobs`. If no input file can be used, this says
+/// why and leaves the output alone, so that a slip in a name does not cost earlier results.
+fn open_output(
+    args: &Args,
+    path: &Path,
+    mut inputs: Vec<PathBuf>,
+    jobs: &mut Jobs<'_>,
+    progress: &mut Progress,
+) -> Result<Option<RecordFile>> {
+    let (mut fingerprinter, mut faults) = (Fingerprinter::default(), Vec::new());
+    jobs.survey(|input, opened| match opened {
+        Ok((source, schema)) => {
+            inputs.extend(source.grammar_path().map(Path::to_owned));
+            fingerprinter.add(args, input, source, schema)
+        }
+        Err(error) => {
+            // The fault may lie in a grammar that the file names.
+            inputs.extend(error.place().map(|place| PathBuf::from(&place.file)));
+            faults.push(error.clone());
+            Ok(())
+        }
+    })?;
+    if faults.len() == args.files.len() {
+        faults.iter().for_each(terminal::report);
+        return Ok(None);
+    }
+    refuse_overwriting(path, &inputs)?;
+    let (fingerprint, mut file) = (fingerprinter.finish(args), RecordFile::open(path)?);
+    if args.resume && !file.is_empty()? {
+        file.resume(&fingerprint, jobs, progress)?;
+    } else {
+        file.start(&fingerprint, &inputs)?;
+    }
+    Ok(Some(file))
 }

@@ -1,13 +1,132 @@
-//! `chartlog facts`.
+//! `chartlog facts`: writes a grammar and inputs as one fact file.
 
-use chartlog::{Error, ErrorKind};
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
-use crate::terminal::Outcome;
+use chartlog::{Entry, Error, ErrorKind, Facts, Grammar, Result, write_fact_file};
 
-/// Not available yet
+use crate::batch::output::{cannot_write, refuse_overwriting};
+use crate::batch::sources::{Source, Sources};
+use crate::options::{FormatName, Reading, Tokens};
+use crate::terminal::{self, Exit, Outcome};
+
+const AFTER_HELP: &str = "\
+Example:
+  chartlog facts -g examples/english.pcfg examples/english.txt";
+
+/// Write a grammar and inputs as one JSON fact file
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// Fact files, JSON Lines or sentence files; - is standard input
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// A text grammar, or a fact file whose grammar is used [default: the fact files' own]
+    #[arg(short, long, value_name = "FILE", required_unless_present = "files")]
+    grammar: Option<PathBuf>,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Read every file in this format [default: by its name, or a pipe by its content]
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<FormatName>,
+    /// Changes nothing: a fact file is always JSON
+    #[arg(long = "json")]
+    _json: bool,
+    #[command(flatten)]
+    reading: Reading,
+    /// Make each character a token, instead of splitting at white space
+    #[arg(long)]
+    chars: bool,
+}
 
-pub fn run(_: &Args) -> Outcome {
-    Err(Error::new(ErrorKind::Usage, "this command is not available yet").into())
+pub fn run(args: &Args) -> Outcome {
+    let tokens = Tokens { chars: args.chars, ignore_case: false };
+    let options = tokens.options(&args.reading, args.input_format);
+    let sources = Sources::new(args.grammar.as_deref(), &args.reading, options)?;
+    let files = args.files.iter().map(|path| sources.open(path)).collect::<Result<Vec<_>>>()?;
+    let (grammar, facts) = common_parts(&sources, &files)?;
+
+    let output = args.output.as_deref().unwrap_or(Path::new("-"));
+    let named = files.iter().filter_map(Source::grammar_path).map(Path::to_owned);
+    refuse_overwriting(output, sources.given_paths().chain(named).chain(args.files.clone()))?;
+
+    let mut left_out = 0;
+    let entries = files.into_iter().flatten().filter(|entry| is_readable(entry, &mut left_out));
+    if output == "-" {
+        write(io::stdout().lock(), &grammar, &facts, entries)?;
+    } else {
+        File::create(output)
+            .and_then(|file| write(file, &grammar, &facts, entries))
+            .map_err(|cause| cannot_write(output, &cause))?;
+    }
+    if left_out == 0 {
+        return Ok(Exit::Done);
+    }
+    terminal::warn(&format!("inputs that could not be read were left out: {left_out}"));
+    Ok(Exit::Faulty)
+}
+
+/// The grammar, and the facts for all inputs. A fact file has room for only one of each.
+fn common_parts(sources: &Sources, files: &[Source]) -> Result<(Grammar, Facts)> {
+    let Some((first, others)) = files.split_first() else {
+        let missing = || Error::new(ErrorKind::Usage, "give a grammar with -g");
+        return Ok((sources.given().cloned().ok_or_else(missing)?, Facts::new()));
+    };
+    for other in others {
+        let (part, help) = if sources.given().is_none() && other.grammar() != first.grammar() {
+            ("grammars", "choose one with -g")
+        } else if other.facts() != first.facts() {
+            ("`facts`", "move them into the inputs, or write a fact file for each")
+        } else {
+            continue;
+        };
+        let message = format!("{} and {} have different {part}", first.name(), other.name());
+        return Err(Error::new(ErrorKind::Input, message).with_help(help));
+    }
+    Ok((first.grammar().clone(), first.facts().clone()))
+}
+
+fn is_readable(entry: &Entry, left_out: &mut u64) -> bool {
+    const MOST_REPORTS: u64 = 5;
+    let Err(error) = entry.input() else { return true };
+    *left_out += 1;
+    if *left_out <= MOST_REPORTS {
+        terminal::report(error);
+    }
+    false
+}
+
+fn write(
+    out: impl Write,
+    grammar: &Grammar,
+    facts: &Facts,
+    entries: impl Iterator<Item = Entry>,
+) -> io::Result<()> {
+    let mut out = Watched { out, failure: None };
+    write_fact_file(&mut out, grammar, facts, entries)
+        .map_err(|error| out.failure.unwrap_or_else(|| io::Error::other(error)))
+}
+
+/// Keeps the cause of a failed write, which tells a closed pipe from a full disk.
+struct Watched<W> {
+    out: W,
+    failure: Option<io::Error>,
+}
+
+impl<W> Watched<W> {
+    fn keep(&mut self, failure: io::Error) -> io::Error {
+        self.failure.insert(failure).kind().into()
+    }
+}
+
+impl<W: Write> Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes).map_err(|failure| self.keep(failure))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush().map_err(|failure| self.keep(failure))
+    }
 }

@@ -1,13 +1,188 @@
-//! `chartlog test`.
+//! `chartlog test`: checks a grammar against a suite of sentences.
 
-use chartlog::{Error, ErrorKind};
+use std::io::{self, Write};
+use std::path::PathBuf;
 
-use crate::terminal::Outcome;
+use chartlog::{Case, Error, ErrorKind, Expectation, Parser, ReadOptions, Suite, Verdict};
+use serde::Serialize;
 
-/// Not available yet
+use crate::batch::pool::{self, Sink, Weigh};
+use crate::options::{LimitOptions, Reading, SchemaChoice, Threads, Tokens};
+use crate::record::{Record, Request};
+use crate::terminal::{self, BAD, Exit, GOOD, Outcome, printable};
+
+const AFTER_HELP: &str = "\
+Example:
+  chartlog test -g examples/english.cfg examples/english.suite
+
+Exit status: 0 if every case passed; 1 if one did not; 2 for bad usage or a bad file.";
+
+/// Check a suite of `COUNT : sentence` lines, and list the mismatches
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// The suite, in NLTK's format
+    #[arg(value_name = "FILE")]
+    suite: PathBuf,
+    /// A text grammar, or a fact file whose grammar is used
+    #[arg(short, long, value_name = "FILE")]
+    grammar: PathBuf,
+    /// Print one JSON line for each case, and the summary on standard error
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    schema: SchemaChoice,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    tokens: Tokens,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
 
-pub fn run(_: &Args) -> Outcome {
-    Err(Error::new(ErrorKind::Usage, "this command is not available yet").into())
+pub fn run(args: &Args) -> Outcome {
+    let grammar = args.reading.load(&args.grammar)?;
+    let options = args.tokens.options(&args.reading, None);
+    let suite = Suite::load(&args.suite, &options)?;
+    terminal::warn_of(suite.warnings());
+    if suite.cases().iter().all(|case| case.expectation.is_none()) {
+        let message = format!("no line of {} says what to expect", args.suite.display());
+        let help = "a line of a suite looks like `2 : old men and women`";
+        return Err(Error::new(ErrorKind::Input, message).with_help(help).into());
+    }
+    let parser = args.tokens.parser(&grammar, &args.schema.load(&grammar)?, args.limits.limits());
+    let mut report = Report { args, passed: 0, failed: 0, unchecked: 0, is_closed: false };
+    let work = |case| check(case, &parser, &options);
+    pool::run(args.threads.count(), suite.cases().iter(), work, &mut report)?;
+    report.summarise()?;
+    Ok(if report.failed == 0 { Exit::Done } else { Exit::Negative })
+}
+
+/// The record of a case, and how it compares with the suite.
+#[derive(Serialize)]
+struct Checked<'a> {
+    #[serde(flatten)]
+    record: Record,
+    sentence: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expectation: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    passed: Option<bool>,
+    #[serde(skip)]
+    found: String,
+}
+
+fn check<'a>(case: &'a Case, parser: &Parser, options: &ReadOptions) -> Checked<'a> {
+    let count = !matches!(case.expectation, Some(Expectation::Accept | Expectation::Reject));
+    let record = Record::new(&case.line.to_string(), None, parser.schema().name());
+    let record = match parser.parse(parser.grammar().input(&case.sentence, options)) {
+        Ok(parse) => record.with_parse(&parse, &Request { count, ..Request::default() }),
+        Err(error) => record.with_error(&error),
+    };
+    let expectation = case.expectation.as_ref().map(Expectation::to_string);
+    let found = found(&record, count);
+    let passed = expectation.as_ref().map(|expected| *expected == found);
+    Checked { record, sentence: &case.sentence, expectation, passed, found }
+}
+
+/// The result as a suite would write it, if it is certain.
+fn found(record: &Record, is_counted: bool) -> String {
+    match (record.verdict, &record.count) {
+        (_, Some(count)) if record.partial => format!("at least {count}"),
+        (_, Some(count)) => count.clone(),
+        (Some(Verdict::Accept | Verdict::Reject), None) if is_counted => "no count".to_owned(),
+        (Some(Verdict::Accept), None) if record.partial => "a partial result".to_owned(),
+        (Some(Verdict::Accept), None) => Expectation::Accept.to_string(),
+        (Some(Verdict::Reject), None) => Expectation::Reject.to_string(),
+        (Some(verdict), None) => verdict.to_string(),
+        (None, None) => "an error".to_owned(),
+    }
+}
+
+impl Weigh for &Case {
+    fn bytes(&self) -> usize {
+        self.sentence.len()
+    }
+}
+
+impl Weigh for Checked<'_> {
+    fn bytes(&self) -> usize {
+        self.sentence.len()
+    }
+}
+
+struct Report<'a> {
+    args: &'a Args,
+    passed: usize,
+    failed: usize,
+    unchecked: usize,
+    is_closed: bool,
+}
+
+impl Report<'_> {
+    /// A closed pipe only ends the printing, as the exit status must still tell of a mismatch.
+    fn print(&mut self, text: &str) -> Outcome<()> {
+        if self.is_closed {
+            return Ok(());
+        }
+        let written = if self.args.json {
+            writeln!(io::stdout(), "{text}")
+        } else {
+            writeln!(anstream::stdout(), "{text}")
+        };
+        self.is_closed = written.as_ref().is_err_and(|it| it.kind() == io::ErrorKind::BrokenPipe);
+        if self.is_closed { Ok(()) } else { Ok(written?) }
+    }
+
+    fn mismatch(&self, checked: &Checked<'_>) -> String {
+        let Checked { record, sentence, expectation, found, .. } = checked;
+        let mut lines = vec![format!(
+            "{}:{}: expected {}, found {found}: {sentence}",
+            self.args.suite.display(),
+            record.id,
+            expectation.as_deref().unwrap_or_default(),
+        )];
+        if !record.unknown_words.is_empty() {
+            lines.push(format!("  not in the grammar: {}", record.unknown_words.join(", ")));
+        }
+        lines.extend(record.reason.iter().map(|reason| format!("  {reason}")));
+        lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
+    }
+
+    fn summarise(&mut self) -> Outcome<()> {
+        let Report { passed, failed, unchecked, .. } = *self;
+        let style = if failed == 0 { GOOD } else { BAD };
+        let mut summary = format!("{style}{passed} of {} passed{style:#}", passed + failed);
+        if unchecked > 0 {
+            summary += &format!("; {unchecked} without an expectation");
+        }
+        if self.args.json {
+            terminal::note(&summary);
+            return Ok(());
+        }
+        self.print(&summary)
+    }
+}
+
+impl Sink<Checked<'_>> for Report<'_> {
+    fn accept(&mut self, checked: Checked<'_>) -> Outcome<()> {
+        match checked.passed {
+            Some(true) => self.passed += 1,
+            Some(false) => self.failed += 1,
+            None => self.unchecked += 1,
+        }
+        if self.args.json {
+            self.print(&serde_json::to_string(&checked).map_err(io::Error::from)?)?;
+        } else if checked.passed == Some(false) {
+            self.print(&self.mismatch(&checked))?;
+        }
+        Ok(())
+    }
+
+    /// Standard output flushes itself at each line end.
+    fn flush(&mut self) -> Outcome<()> {
+        Ok(())
+    }
 }

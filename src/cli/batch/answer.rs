@@ -1,0 +1,61 @@
+//! The work for one input, up to the bytes of its record.
+
+use chartlog::{Error, ErrorKind, Verdict};
+
+use super::fingerprint::Seal;
+use super::jobs::{Job, Task};
+use super::pool::Weigh;
+use crate::record::{Record, Request};
+
+pub enum Answer {
+    Line(Line),
+    /// A file that could not be used. It has no record.
+    Fault(Error),
+}
+
+/// A finished record.
+pub struct Line {
+    /// JSON, with its line end.
+    pub text: Vec<u8>,
+    pub verdict: Result<Verdict, Error>,
+    pub seal: Option<Seal>,
+    pub input_bytes: u64,
+    pub is_awaited: bool,
+}
+
+impl Weigh for Answer {
+    fn bytes(&self) -> usize {
+        match self {
+            // An error quotes the line of its input.
+            Answer::Line(line) if line.verdict.is_err() => {
+                line.text.len() + line.input_bytes as usize
+            }
+            Answer::Line(line) => line.text.len(),
+            Answer::Fault(_) => 0,
+        }
+    }
+}
+
+pub fn answer(job: Job, request: &Request, is_sealed: bool) -> Answer {
+    let Task { entry, context, bytes } = match job {
+        Job::Input(task) => task,
+        Job::Fault(error) => return Answer::Fault(error),
+    };
+    let sealer = is_sealed.then(|| Seal::begin(&entry));
+    let mut record = Record::new(entry.id(), entry.meta(), context.parser.schema().name());
+    record.file.clone_from(&context.file);
+    let (record, verdict) = match entry.into_input().and_then(|input| context.parser.parse(input)) {
+        Ok(parse) => (record.with_parse(&parse, request), Ok(parse.verdict())),
+        Err(error) => (record.with_error(&error), Err(error)),
+    };
+    let mut text = match serde_json::to_vec(&record) {
+        Ok(text) => text,
+        Err(cause) => {
+            let message = format!("cannot write the record of input {}: {cause}", record.id);
+            return Answer::Fault(Error::new(ErrorKind::Io, message));
+        }
+    };
+    text.push(b'\n');
+    let seal = sealer.map(|sealer| sealer.seal(&text));
+    Answer::Line(Line { text, verdict, seal, input_bytes: bytes, is_awaited: context.is_pipe })
+}

@@ -1,0 +1,180 @@
+//! Turns the files of a run into one stream of inputs, each with its parser.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use chartlog::{Entry, Error, Facts, Grammar, Parser, Result, Schema};
+
+use super::Args;
+use super::pool::Weigh;
+use super::sources::{Source, Sources, is_stored};
+use crate::options::find_schema;
+use crate::terminal;
+
+pub enum Job {
+    Input(Task),
+    /// A file that could not be used.
+    Fault(Error),
+}
+
+pub struct Task {
+    pub entry: Entry,
+    pub context: Arc<Context>,
+    /// How much of its file the input took up.
+    pub bytes: u64,
+}
+
+/// What the inputs of one file share.
+pub struct Context {
+    pub parser: Parser,
+    /// The file's name, if the run has several.
+    pub file: Option<String>,
+    /// Whether whoever writes the file may wait for each answer.
+    pub is_pipe: bool,
+}
+
+impl Weigh for Job {
+    fn bytes(&self) -> usize {
+        match self {
+            Job::Input(task) => task.bytes as usize,
+            Job::Fault(_) => 0,
+        }
+    }
+}
+
+pub struct Jobs<'a> {
+    args: &'a Args,
+    sources: &'a Sources,
+    /// The schema of all files, if the options alone settle it.
+    schema: Option<Schema>,
+    /// The parser for the grammar of `-g`, once it has been needed.
+    given_parser: Option<Parser>,
+    /// For each file, what `survey` has kept of it.
+    opened: Vec<Option<Result<Source>>>,
+    next_file: usize,
+    current: Option<(Source, Arc<Context>)>,
+    undeclared: BTreeSet<String>,
+}
+
+impl<'a> Jobs<'a> {
+    pub fn new(args: &'a Args, sources: &'a Sources) -> Result<Jobs<'a>> {
+        let schema = match (&args.schema.schema, sources.given()) {
+            (Some(name), _) => Some(find_schema(name, args.schema.engine)?),
+            (None, grammar) => grammar.map(|grammar| args.schema.load(grammar)).transpose()?,
+        };
+        Ok(Jobs {
+            args,
+            sources,
+            schema: schema.map(|schema| args.check_queries(schema)).transpose()?,
+            given_parser: None,
+            opened: args.files.iter().map(|_| None).collect(),
+            next_file: 0,
+            current: None,
+            undeclared: BTreeSet::new(),
+        })
+    }
+
+    /// The schema of all files, if the options alone settle it.
+    pub fn common_schema(&self) -> Option<&Schema> {
+        self.schema.as_ref()
+    }
+
+    /// Opens every file before any work, and shows it to `visit`.
+    pub fn survey(
+        &mut self,
+        mut visit: impl FnMut(&Path, Result<(&Source, &Schema), &Error>) -> Result<()>,
+    ) -> Result<()> {
+        for (at, path) in self.args.files.iter().enumerate() {
+            let opened = self.sources.open(path).and_then(|source| {
+                let schema = self.schema_for(source.grammar())?;
+                Ok((source, schema))
+            });
+            visit(path, opened.as_ref().map(|(source, schema)| (source, schema)))?;
+            // The others are opened again in their turn, as there may be very many.
+            if at == 0 || opened.is_err() || !is_stored(path) {
+                self.opened[at] = Some(opened.map(|(source, _)| source));
+            }
+        }
+        Ok(())
+    }
+
+    fn schema_for(&self, grammar: &Grammar) -> Result<Schema> {
+        match &self.schema {
+            Some(schema) => Ok(schema.clone()),
+            None => self.args.check_queries(self.args.schema.load(grammar)?),
+        }
+    }
+
+    fn parser_for(&mut self, grammar: &Grammar) -> Result<Parser> {
+        if let Some(parser) = &self.given_parser {
+            return Ok(parser.clone());
+        }
+        let schema = self.schema_for(grammar)?;
+        let parser = self.args.tokens.parser(grammar, &schema, self.args.limits.limits());
+        self.given_parser = self.sources.given().map(|_| parser.clone());
+        Ok(parser)
+    }
+
+    fn begin(&mut self, at: usize) -> Result<(Source, Arc<Context>)> {
+        let path = &self.args.files[at];
+        let source = self.opened[at].take().unwrap_or_else(|| self.sources.open(path))?;
+        let in_file =
+            |error: Error| Error::new(error.kind(), format!("{}: {error}", source.name()));
+        let parser = self.parser_for(source.grammar())?;
+        let parser = parser.with_facts(source.facts().clone()).map_err(in_file)?;
+        warn_of_undeclared(source.facts(), parser.schema(), &mut self.undeclared);
+        let file = (self.args.files.len() > 1).then(|| path.display().to_string());
+        Ok((source, Arc::new(Context { parser, file, is_pipe: !is_stored(path) })))
+    }
+}
+
+impl Iterator for Jobs<'_> {
+    type Item = Job;
+
+    fn next(&mut self) -> Option<Job> {
+        loop {
+            if let Some((source, context)) = &mut self.current {
+                let before = source.bytes_read();
+                if let Some(entry) = source.next() {
+                    if let Ok(input) = entry.input() {
+                        let schema = context.parser.schema();
+                        warn_of_undeclared(input.facts(), schema, &mut self.undeclared);
+                    }
+                    let bytes = source.bytes_read().saturating_sub(before);
+                    return Some(Job::Input(Task { entry, context: Arc::clone(context), bytes }));
+                }
+                self.current = None;
+            }
+            if self.next_file == self.args.files.len() {
+                return None;
+            }
+            self.next_file += 1;
+            match self.begin(self.next_file - 1) {
+                Ok(begun) => self.current = Some(begun),
+                Err(error) => return Some(Job::Fault(error)),
+            }
+        }
+    }
+}
+
+/// Facts that no rule reads are allowed, so that one file suits many schemata, but may be a slip.
+fn warn_of_undeclared(facts: &Facts, schema: &Schema, warned: &mut BTreeSet<String>) {
+    const MOST_WARNINGS: usize = 10;
+    const LONGEST_SLIP: usize = 2;
+    for name in facts.keys() {
+        let is_declared = schema.input_relations().any(|declared| declared == name);
+        if is_declared || warned.len() == MOST_WARNINGS || !warned.insert(name.clone()) {
+            continue;
+        }
+        let distances = schema.input_relations().map(|it| (strsim::osa_distance(name, it), it));
+        let advice = match distances.min() {
+            Some((..=LONGEST_SLIP, near)) => format!("; did you mean `{near}`?"),
+            _ => String::new(),
+        };
+        terminal::warn(&format!(
+            "the facts for `{name}` are not used, as `{}` declares no such input relation{advice}",
+            schema.name()
+        ));
+    }
+}

@@ -1,0 +1,218 @@
+//! Works through a stream on several threads, and delivers the results in its order.
+//!
+//! No thread only reads or only writes. Each takes a job, does it, and delivers whatever results
+//! are then next in line, so a job is never handed from one thread to another.
+
+use std::collections::VecDeque;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Builder};
+use std::time::Duration;
+
+use crate::terminal::{Failure, Outcome};
+
+/// How far the other threads may get ahead of a slow job, in jobs and in bytes.
+const MOST_JOBS: usize = 4096;
+const MOST_BYTES: usize = 32 << 20;
+/// The longest that a delivered result stays in a buffer.
+const FLUSH_INTERVAL: Duration = Duration::from_millis(50);
+
+/// A job or a result.
+pub trait Weigh {
+    /// Roughly how much memory it holds.
+    fn bytes(&self) -> usize;
+}
+
+/// Where results go.
+pub trait Sink<T>: Send {
+    fn accept(&mut self, result: T) -> Outcome<()>;
+    fn flush(&mut self) -> Outcome<()>;
+}
+
+/// Gives `sink` the result of `work` for each job, until the jobs end or `sink` fails.
+///
+/// The calling thread is one of the `threads`, so the work gets done even if no other will start.
+pub fn run<J: Weigh, T: Weigh + Send>(
+    threads: usize,
+    jobs: impl Iterator<Item = J> + Send,
+    work: impl Fn(J) -> T + Sync,
+    sink: &mut impl Sink<T>,
+) -> Outcome<()> {
+    let line = Line {
+        slots: VecDeque::new(),
+        delivered: 0,
+        bytes: 0,
+        sink,
+        failure: None,
+        has_flusher: true,
+        is_reader_waiting: false,
+    };
+    let pool = Pool { jobs: Mutex::new(jobs.fuse()), line: Mutex::new(line), room: Condvar::new() };
+    thread::scope(|scope| {
+        let (pool, work) = (&pool, &work);
+        // Nothing is sent: the flusher ends when the last worker drops its sender.
+        let (working, all_done) = mpsc::channel::<()>();
+        let flusher = Builder::new().spawn_scoped(scope, move || {
+            while all_done.recv_timeout(FLUSH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                lock(&pool.line).attempt(|sink| sink.flush());
+            }
+        });
+        lock(&pool.line).has_flusher = flusher.is_ok();
+        let worker = move || {
+            let _working = &working;
+            while let Some((number, job)) = pool.take() {
+                pool.finish(number, work(job));
+            }
+        };
+        for _ in 1..threads.min(affordable_threads()) {
+            if Builder::new().spawn_scoped(scope, worker.clone()).is_err() {
+                break;
+            }
+        }
+        worker();
+    });
+    let mut line = lock(&pool.line);
+    line.attempt(|sink| sink.flush());
+    line.failure.take().map_or(Ok(()), Err)
+}
+
+/// Under a cap on address space, the stacks and allocator arenas of many threads would leave none
+/// for parsing.
+fn affordable_threads() -> usize {
+    const ADDRESSES_PER_THREAD: usize = 512 << 20;
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let row = limits.lines().find_map(|row| row.strip_prefix("Max address space"));
+    let cap = row.and_then(|row| row.split_whitespace().next()?.parse::<usize>().ok());
+    cap.map_or(usize::MAX, |cap| cap / ADDRESSES_PER_THREAD)
+}
+
+struct Pool<'a, I, T, S> {
+    /// Locked apart from `line`, so that results flow while a reader waits for a pipe.
+    jobs: Mutex<I>,
+    line: Mutex<Line<'a, T, S>>,
+    room: Condvar,
+}
+
+/// The jobs that have been taken and not yet delivered, in order.
+struct Line<'a, T, S> {
+    slots: VecDeque<Slot<T>>,
+    delivered: u64,
+    bytes: usize,
+    sink: &'a mut S,
+    failure: Option<Failure>,
+    has_flusher: bool,
+    /// Spares each delivery the system call that waking a thread takes.
+    is_reader_waiting: bool,
+}
+
+struct Slot<T> {
+    result: Option<T>,
+    bytes: usize,
+}
+
+impl<I: Iterator<Item: Weigh>, T: Weigh, S: Sink<T>> Pool<'_, I, T, S> {
+    fn take(&self) -> Option<(u64, I::Item)> {
+        let mut jobs = lock(&self.jobs);
+        let mut line = lock(&self.line);
+        while line.is_full() {
+            line.is_reader_waiting = true;
+            line = self.room.wait(line).unwrap_or_else(PoisonError::into_inner);
+        }
+        line.is_reader_waiting = false;
+        if line.failure.is_some() {
+            return None;
+        }
+        drop(line);
+        let job = jobs.next()?;
+        let mut line = lock(&self.line);
+        let number = line.delivered + line.slots.len() as u64;
+        line.slots.push_back(Slot { result: None, bytes: job.bytes() });
+        line.bytes += job.bytes();
+        Some((number, job))
+    }
+
+    fn finish(&self, number: u64, result: T) {
+        let mut line = lock(&self.line);
+        let (place, bytes) = ((number - line.delivered) as usize, result.bytes());
+        line.bytes = line.bytes - line.slots[place].bytes + bytes;
+        line.slots[place] = Slot { result: Some(result), bytes };
+        line.deliver();
+        if line.is_reader_waiting && !line.is_full() {
+            self.room.notify_one();
+        }
+    }
+}
+
+impl<T, S: Sink<T>> Line<'_, T, S> {
+    fn is_full(&self) -> bool {
+        self.slots.len() >= MOST_JOBS || self.bytes >= MOST_BYTES
+    }
+
+    fn deliver(&mut self) {
+        while let Some(Slot { result: Some(result), bytes }) =
+            self.slots.pop_front_if(|slot| slot.result.is_some())
+        {
+            self.delivered += 1;
+            self.bytes -= bytes;
+            self.attempt(|sink| sink.accept(result));
+        }
+        if !self.has_flusher {
+            self.attempt(|sink| sink.flush());
+        }
+    }
+
+    /// After one failure nothing more is written, so the output never has a gap.
+    fn attempt(&mut self, step: impl FnOnce(&mut S) -> Outcome<()>) {
+        if self.failure.is_none() {
+            self.failure = step(self.sink).err();
+        }
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+    use super::*;
+
+    /// A job that weighs as much as it says.
+    impl Weigh for usize {
+        fn bytes(&self) -> usize {
+            *self
+        }
+    }
+
+    impl Sink<usize> for Vec<usize> {
+        fn accept(&mut self, result: usize) -> Outcome<()> {
+            self.push(result);
+            Ok(())
+        }
+
+        fn flush(&mut self) -> Outcome<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn threads_get_only_so_far_ahead_of_a_slow_job() {
+        for (weight, most_ahead) in [(1, MOST_JOBS), (MOST_BYTES / 4, 5)] {
+            let jobs: Vec<usize> = (0..2 * MOST_JOBS).map(|at| at.min(1) * weight).collect();
+            let (taken, ahead, mut results) = (AtomicUsize::new(0), AtomicUsize::new(0), vec![]);
+            let counted = jobs.iter().copied().inspect(|_| _ = taken.fetch_add(1, SeqCst));
+            let work = |job| {
+                if job == 0 {
+                    thread::sleep(Duration::from_millis(100));
+                    ahead.store(taken.load(SeqCst), SeqCst);
+                }
+                job
+            };
+            run(3, counted, work, &mut results).unwrap();
+            assert_eq!(results, jobs);
+            assert!(ahead.into_inner() <= most_ahead);
+        }
+    }
+}
