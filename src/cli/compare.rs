@@ -1,13 +1,188 @@
-//! `chartlog compare`.
+//! `chartlog compare`: do these schemata agree on these inputs, and what does each cost?
 
-use chartlog::{Error, ErrorKind};
+mod columns;
+mod contender;
+mod corpus;
+mod disagreement;
+mod page;
+mod sample;
+mod summary;
+mod tables;
 
-use crate::terminal::Outcome;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-/// Not available yet
+use chartlog::{Grammar, Result, Schema};
+use clap::ValueEnum;
+
+use crate::batch::output::{cannot_write, refuse_overwriting};
+use crate::batch::sources::Sources;
+use crate::options::{self, EngineName, FormatName, LimitOptions, Reading, Tokens};
+use crate::parse::report;
+use crate::terminal::{self, Exit, Outcome};
+use contender::{Contender, Race};
+use corpus::Corpus;
+use disagreement::Disagreement;
+use summary::Summary;
+
+const EXAMPLE: &str = "\
+Example:
+  chartlog compare -g examples/english.cfg -s earley -s cyk examples/english.txt --html page.html";
+
+/// Run several schemata on the same inputs: do they agree, and what does each cost?
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLE)]
+#[command(mut_arg("max_items", |it| it.help("Stop after deriving this many tuples [default: 8000000]")))]
+#[command(mut_arg("timeout", |it| it.help("Stop after this time [default: a third of the budget]")))]
+pub struct Args {
+    /// Fact files, JSON Lines, sentence files or test suites; - is standard input
+    #[arg(value_name = "FILE", required_unless_present = "sentence")]
+    files: Vec<PathBuf>,
+    /// A sentence, instead of files; may be repeated
+    #[arg(long, conflicts_with = "files", requires = "grammar", allow_hyphen_values = true)]
+    sentence: Vec<String>,
+    /// A text grammar, or a fact file whose grammar is used
+    #[arg(short, long, value_name = "FILE")]
+    grammar: Option<PathBuf>,
+    /// A built-in schema or a rule file; may be repeated [default: all that support the grammar]
+    #[arg(short, long, value_name = "NAME|FILE.dl")]
+    schema: Vec<PathBuf>,
+    /// What runs the rules [default: compiled for a built-in name, agenda for a file]
+    #[arg(long)]
+    engine: Option<EngineName>,
+    /// The time that each schema has for all inputs [default: 6, or three times --timeout]
+    #[arg(long, value_name = "SECONDS", value_parser = budget)]
+    budget: Option<Duration>,
+    /// Run this many schemata at a time, which disturbs their times
+    #[arg(short = 'j', long, value_name = "N", default_value = "1")]
+    threads: NonZeroUsize,
+    /// How the table is written
+    #[arg(long, default_value = "table")]
+    format: Format,
+    /// Print one record for each input and schema, instead of the table
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// Also write a page with a plot, charts, trees and proofs
+    #[arg(long, value_name = "OUT")]
+    html: Option<PathBuf>,
+    /// Read the files in this format [default: detected]
+    #[arg(long, value_name = "FORMAT", help_heading = "Reading")]
+    input_format: Option<FormatName>,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    tokens: Tokens,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
 
-pub fn run(_: &Args) -> Outcome {
-    Err(Error::new(ErrorKind::Usage, "this command is not available yet").into())
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// Aligned for the terminal
+    Table,
+    /// One row for each schema, with plain numbers
+    Csv,
+    /// GitHub's tables
+    Markdown,
+}
+
+/// All that was found, in the form that every output starts from.
+struct Comparison<'a> {
+    corpus: &'a Corpus,
+    contenders: &'a [Contender],
+    summaries: Vec<Summary<'a>>,
+    disagreement: Option<Disagreement>,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let options = args.tokens.options(&args.reading, args.input_format);
+    let sources = Sources::new(args.grammar.as_deref(), &args.reading, options.clone())?;
+    let corpus = Corpus::read(&sources, &args.files, &args.sentence, &options)?;
+    let schemata = choose_schemata(args, &corpus.grammars)?;
+    if let Some(page) = &args.html {
+        let rule_files = schemata.iter().flat_map(Schema::sources).map(|(name, _)| name.into());
+        refuse_overwriting(page, corpus.paths.iter().cloned().chain(rule_files))?;
+    }
+
+    let counts_used = !args.json || args.html.is_some();
+    let race = Race::new(&corpus, &schemata, &args.tokens, &args.limits, args.budget, counts_used);
+    let mut contenders = race.run(args.threads.get())?;
+    if args.schema.is_empty() && contenders.iter().any(Contender::is_supported) {
+        contenders.retain(Contender::is_supported);
+    }
+    let comparison = Comparison {
+        corpus: &corpus,
+        contenders: &contenders,
+        summaries: contenders.iter().map(|it| Summary::new(it, &contenders, &corpus)).collect(),
+        disagreement: Disagreement::shortest(&corpus, &contenders),
+    };
+
+    // The page comes first, so that a reader who closes the pipe still gets it.
+    let written = args.html.as_ref().map_or(Ok(()), |path| write_page(path, &comparison));
+    if args.html.as_ref().is_none_or(|path| path != "-") {
+        print(args, &comparison)?;
+    }
+    written?;
+    let mut cells = contenders.iter().flat_map(|contender| &contender.cells);
+    Ok(match comparison.disagreement {
+        _ if cells.any(|cell| cell.record.verdict.is_none()) => Exit::Faulty,
+        Some(_) => Exit::Negative,
+        None => Exit::Done,
+    })
+}
+
+fn budget(text: &str) -> Result<Duration, &'static str> {
+    let budget = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    budget.filter(|budget| !budget.is_zero()).ok_or("give a finite number of seconds above 0")
+}
+
+fn choose_schemata(args: &Args, grammars: &[Grammar]) -> Result<Vec<Schema>> {
+    let mut names = args.schema.clone();
+    if names.is_empty() {
+        for name in Schema::names() {
+            let formalism = Schema::built_in(name)?.formalism();
+            let suits = grammars.iter().any(|grammar| grammar.formalism() == formalism);
+            names.extend(suits.then(|| name.into()));
+        }
+    }
+    let mut schemata: Vec<Schema> = Vec::new();
+    for name in names {
+        let schema = options::find_schema(&name, args.engine)?;
+        let (mut name, mut copies) = (schema.name().to_owned(), 1);
+        while schemata.iter().any(|earlier| earlier.name() == name) {
+            copies += 1;
+            name = format!("{}#{copies}", schema.name());
+        }
+        schemata.push(schema.with_name(&name));
+    }
+    Ok(schemata)
+}
+
+fn print(args: &Args, comparison: &Comparison) -> Outcome<()> {
+    let is_for_a_program = args.json || matches!(args.format, Format::Csv);
+    if let Some(disagreement) = comparison.disagreement.as_ref().filter(|_| is_for_a_program) {
+        terminal::note(&format!("{}\n\n{}", comparison.headline(), disagreement.evidence));
+    }
+    match args.format {
+        _ if args.json => terminal::print(|out| {
+            for case in 0..comparison.corpus.cases.len() {
+                for contender in comparison.contenders {
+                    report::write_json(out, &contender.cells[case].record)?;
+                }
+            }
+            Ok(())
+        }),
+        Format::Table => terminal::print_styled(|out| Ok(tables::aligned(out, comparison)?)),
+        Format::Csv => terminal::print(|out| Ok(tables::csv(out, comparison)?)),
+        Format::Markdown => terminal::print(|out| Ok(tables::markdown(out, comparison)?)),
+    }
+}
+
+fn write_page(path: &Path, comparison: &Comparison) -> Outcome<()> {
+    let page = page::html(comparison);
+    if path == "-" {
+        return terminal::print(|out| Ok(out.write_all(page.as_bytes())?));
+    }
+    Ok(std::fs::write(path, page).map_err(|cause| cannot_write(path, &cause))?)
 }

@@ -42,8 +42,7 @@ pub fn svg(trees: &[Tree]) -> String {
     let (mut width, mut top) = (0, MARGIN);
     for layout in trees.iter().map(Layout::new) {
         let place = |node: &Placed| {
-            let middle = 2 * (node.centre - node.overhang()) + node.width();
-            (MARGIN + middle * COLUMN / 2, top + layout.row(node) * ROW + FONT_SIZE)
+            (MARGIN + (node.centre + 1) * COLUMN, top + layout.row(node) * ROW + FONT_SIZE)
         };
         for node in &layout.nodes {
             let (x, y) = place(node);
@@ -55,7 +54,7 @@ pub fn svg(trees: &[Tree]) -> String {
                 edges += &format!("M{x} {start}L{to_x} {bend}V{}", to_y - FONT_SIZE);
             }
         }
-        width = width.max(layout.width * COLUMN + 2 * MARGIN);
+        width = width.max((layout.width + 1) * COLUMN + 2 * MARGIN);
         top += (layout.depth + 1) * ROW;
     }
     format!(
