@@ -1,0 +1,52 @@
+"""Parse a file of sentences on Spark, by piping each partition through `chartlog batch`.
+
+    spark-submit parse_corpus.py GRAMMAR SENTENCES OUTPUT_FOLDER [-- BATCH_OPTION...]
+
+The part files, in the order of their names, hold the records that one `chartlog batch` would
+print. The sentences are UTF-8, and `chartlog` must be installed on every worker.
+"""
+
+import argparse
+import json
+import shlex
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pyspark import SparkContext, SparkFiles
+from pyspark.core.rdd import RDD
+
+
+def as_inputs(lines: Iterable[tuple[str, int]]) -> Iterator[str]:
+    """Give each sentence its line in the whole file as its id, as a partition counts from 1."""
+    for text, index in lines:
+        if text.strip():
+            yield json.dumps({"id": index + 1, "text": text})
+
+
+def parse(lines: RDD[str], command: list[str]) -> RDD[str]:
+    """One record for each sentence. If `command` fails, so does the job."""
+    return lines.zipWithIndex().mapPartitions(as_inputs).pipe(shlex.join(command), checkCode=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Parse a file of sentences on Spark.")
+    parser.add_argument("grammar", type=Path, help="a grammar, which is sent to the workers")
+    parser.add_argument("sentences", help="a file with one sentence a line")
+    parser.add_argument("output", help="a new folder for the records")
+    parser.add_argument("options", nargs="*", help="after --, options for chartlog batch")
+    parser.add_argument("--chartlog", default="chartlog", help="the command on the workers")
+    parser.add_argument("--partitions", type=int, help="the least number of partitions")
+    args = parser.parse_intermixed_args()
+
+    with SparkContext(appName="chartlog") as spark:
+        spark.addFile(str(args.grammar.resolve()))
+        # On a cluster, added files are in each executor's working folder.
+        is_local = (spark.master or "").startswith("local")
+        grammar = SparkFiles.get(args.grammar.name) if is_local else args.grammar.name
+        # Spark already runs one task for each core.
+        command = [args.chartlog, "batch", "--quiet", "-j", "1", "-g", grammar, *args.options, "-"]
+        parse(spark.textFile(args.sentences, args.partitions), command).saveAsTextFile(args.output)
+
+
+if __name__ == "__main__":
+    main()
