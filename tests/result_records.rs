@@ -1,0 +1,73 @@
+#![cfg(feature = "cli")]
+//! docs/record.schema.json describes what `chartlog batch` prints.
+
+#[path = "cli_batch/scratch.rs"]
+mod scratch;
+
+use std::collections::BTreeSet;
+
+use scratch::Scratch;
+use serde_json::{Value, json};
+
+fn json_schema() -> Value {
+    serde_json::from_str(include_str!("../docs/record.schema.json")).unwrap()
+}
+
+fn validate(record: &Value) -> Result<(), String> {
+    let (mut compiler, mut schemas) = (boon::Compiler::new(), boon::Schemas::new());
+    compiler.add_resource("urn:record", json_schema()).unwrap();
+    let index = compiler.compile("urn:record", &mut schemas).unwrap();
+    schemas.validate(record, index).map_err(|error| format!("{error:#}"))
+}
+
+#[test]
+fn real_records_are_valid_and_use_every_key_and_verdict() {
+    let scratch = Scratch::new();
+    scratch.write("bad.jsonl", "{\"id\": 1.5, \"text\": 7}\n");
+    scratch.write("cycle.cfg", "S -> S | S S | 'a'\n");
+    scratch.write("indices.cfg", "S -> A[X]\nA[X] -> 'a'\n");
+    scratch.write("a.txt", "a\n");
+    // The short cut is accepted long before the long way has been parsed.
+    let edges = Vec::from_iter((0..40).map(|at| (at, at + 1, "a")).chain([(0, 40, "a")]));
+    scratch.write("short-cut.jsonl", json!({"edges": edges}).to_string());
+    let runs = [
+        "-g english.pcfg -s earley --query item english.json english.txt bad.jsonl",
+        "--query goal english.json",
+        "--max-items 2 english.json",
+        "-g cycle.cfg a.txt",
+        "-g cycle.cfg -s earley --max-items 600 short-cut.jsonl",
+        "-g indices.cfg -s earley a.txt",
+    ];
+    let (mut keys, mut verdicts) = (BTreeSet::new(), BTreeSet::new());
+    for arguments in runs {
+        let flags = "--count --trees 3 --inside --expected --stats";
+        let run = scratch.run(&format!("batch {flags} {arguments}"));
+        assert!(!run.out.is_empty(), "{run:?}");
+        for record in run.records() {
+            assert_eq!(validate(&record), Ok(()), "{record}");
+            keys.extend(record.as_object().unwrap().keys().cloned());
+            verdicts.insert(record["verdict"].to_string());
+        }
+    }
+    assert_eq!(keys, json_schema()["properties"].as_object().unwrap().keys().cloned().collect());
+    assert_eq!(verdicts.len(), 5);
+}
+
+#[test]
+fn wrong_records_are_refused() {
+    let right = json!({"id": 1, "schema": "earley", "verdict": "accept", "items": 3});
+    assert_eq!(validate(&right), Ok(()));
+    for (key, value) in [
+        ("verdict", json!("maybe")),
+        ("verdict", json!("unknown")),
+        ("count", json!(2)),
+        ("count", json!("02")),
+        ("trees", json!([{"tree": ["S", []]}])),
+        ("position", json!(0)),
+        ("cuont", json!("2")),
+    ] {
+        let mut wrong = right.clone();
+        wrong[key] = value;
+        assert!(validate(&wrong).is_err(), "{wrong}");
+    }
+}
