@@ -33,7 +33,8 @@ impl Bindings {
     /// The one or two inputs of a function.
     #[inline(always)]
     pub fn inputs(&self, terms: &[Term]) -> [u32; 2] {
-        [0, 1].map(|at| terms.get(at).map_or(0, |&term| self.value(term)))
+        let value = |at: usize| terms.get(at).map_or(0, |&term| self.value(term));
+        [value(0), value(1)]
     }
 
     /// Binds what `slots` bind, and says whether `values` pass their checks.

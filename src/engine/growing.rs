@@ -53,14 +53,20 @@ impl<'a> Frame<'a> {
 
     /// Says whether the tuple is new, and there was room for it.
     #[inline(always)]
-    pub fn insert(&self, relation: &Growing, tuple: &[u32]) -> bool {
-        let set = &mut *relation.set.borrow_mut();
-        let is_added = set.find(tuple).is_none() && self.runtime.meter.take_room();
-        if is_added {
-            set.add(tuple);
+    pub fn insert(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
+        let is_known = relation.set.borrow().find(tuple.as_ref()).is_some();
+        !is_known && self.add(relation, tuple)
+    }
+
+    /// One copy for each arity, not for each rule, keeps the build short.
+    #[inline(never)]
+    fn add(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
+        let has_room = self.runtime.meter.take_room();
+        if has_room {
+            relation.set.borrow_mut().add(tuple.as_ref());
             self.tallies[self.firing.get()].new_tuples.update(|count| count + 1);
         }
-        is_added
+        has_room
     }
 }
 
@@ -104,9 +110,13 @@ impl Growing {
     }
 
     /// The newest indexed row that has `key`.
-    #[inline(always)]
-    pub fn newest(&self, chains: Option<&RefCell<Chains>>, key: &[u32]) -> Option<RowId> {
-        let set = self.set.borrow();
+    #[inline(never)]
+    pub fn newest(
+        &self,
+        chains: Option<&RefCell<Chains>>,
+        key: impl AsRef<[u32]>,
+    ) -> Option<RowId> {
+        let (set, key) = (self.set.borrow(), key.as_ref());
         match chains {
             Some(chains) => chains.borrow().newest.find(&set.rows, key).map(|entry| entry.0),
             None => set.find(key).copied(),
@@ -114,7 +124,7 @@ impl Growing {
     }
 
     /// Adds the rows before `end` to every index.
-    #[inline]
+    #[inline(never)]
     pub fn index_up_to(&self, end: RowId) {
         let rows = &self.set.borrow().rows;
         for (_, chains) in &self.chains {

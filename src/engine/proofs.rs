@@ -202,7 +202,13 @@ impl<'a, Each: FnMut(usize, &[Fact]) -> bool> Search<'_, 'a, Each> {
         let mut chosen: Option<(&Choice<'a>, Option<Matches<'a>>)> = None;
         for choice in &stage.choices {
             let key = choice.op.access().map(|it| self.found.bindings.values(&it.key, &mut buffer));
-            let matches = choice.reader.zip(key).map(|(reader, key)| reader.matches(key));
+            // With a key of known length, hashing and comparing it unroll.
+            let matches = choice.reader.zip(key).map(|(reader, key)| match *key {
+                [a] => reader.matches([a]),
+                [a, b] => reader.matches([a, b]),
+                [a, b, c] => reader.matches([a, b, c]),
+                _ => reader.matches(key),
+            });
             let size = |matches: Option<Matches<'_>>| matches.map_or(0, |it| it.len);
             if chosen.is_none_or(|(_, best)| size(matches) < size(best)) {
                 chosen = Some((choice, matches));

@@ -270,9 +270,8 @@ impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexRead<'a>
         if COLUMNS != 0 {
             let relation = cursor.source?.relation;
             cursor.chains = if Rest::LEN == 0 { None } else { relation.chains(COLUMNS) };
-            cursor.next = relation
-                .newest(cursor.chains, key.array().as_ref())
-                .filter(|&row| row >= cursor.start)?;
+            cursor.next =
+                relation.newest(cursor.chains, key.array()).filter(|&row| row >= cursor.start)?;
         }
         Some(cursor)
     }
@@ -314,9 +313,9 @@ impl<const COLUMNS: Columns, Key: Tuple, Rest> RelFullIndexWrite for View<'_, CO
 
     #[inline(always)]
     fn insert_if_not_present(&mut self, tuple: &Key, _: Rest) -> bool {
-        self.0.source.is_some_and(|Source { frame, relation }| {
-            frame.insert(relation, tuple.array().as_ref())
-        })
+        self.0
+            .source
+            .is_some_and(|Source { frame, relation }| frame.insert(relation, tuple.array()))
     }
 }
 

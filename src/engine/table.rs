@@ -25,10 +25,14 @@ struct Link {
     next: OnceLock<Box<Link>>,
 }
 
-/// Rows in groups of equal key.
 struct Index {
     /// The group of each key. Without this, the key is one small number, and is its own group.
-    groups: Option<RowMap<u32>>,
+    keys: Option<RowMap<u32>>,
+    groups: Groups,
+}
+
+/// Rows in groups of equal key.
+struct Groups {
     starts: Vec<u32>,
     rows: Vec<RowId>,
 }
@@ -56,7 +60,10 @@ impl Table {
             Content::Derived(set) if columns.count_ones() as usize == rows.arity() => {
                 Way::Whole(set)
             }
-            _ => Way::Index(self.index(columns)),
+            _ => match self.index(columns) {
+                Index { keys: None, groups } => Way::Dense(groups),
+                Index { keys: Some(keys), groups } => Way::Hashed(keys, groups),
+            },
         };
         Reader { rows, way, meter }
     }
@@ -81,28 +88,31 @@ impl Index {
         if columns.is_power_of_two() {
             let largest = rows.iter().map(|tuple| tuple[column] as usize).max().unwrap_or(0);
             if largest < 8 * rows.len() as usize + 1024 {
-                return Index::grouped(None, largest + 1, rows.len(), |row| rows.get(row)[column]);
+                return Index {
+                    keys: None,
+                    groups: Groups::new(largest + 1, rows.len(), |row| rows.get(row)[column]),
+                };
             }
         }
-        let (mut groups, mut count) = (RowMap::new(columns, positions), 0);
+        let (mut keys, mut count) = (RowMap::new(columns, positions), 0);
         let mut group = |row| {
-            let entry = groups.entry(rows, row).or_insert_with(|| {
+            let entry = keys.entry(rows, row).or_insert_with(|| {
                 count += 1;
                 (row, count - 1)
             });
             entry.get().1
         };
         let group_of: Vec<u32> = (0..rows.len()).map(&mut group).collect();
-        Index::grouped(Some(groups), count as usize, rows.len(), |row| group_of[row as usize])
+        Index {
+            keys: Some(keys),
+            groups: Groups::new(count as usize, rows.len(), |row| group_of[row as usize]),
+        }
     }
+}
 
+impl Groups {
     /// A counting sort.
-    fn grouped(
-        groups: Option<RowMap<u32>>,
-        count: usize,
-        len: u32,
-        group: impl Fn(RowId) -> u32,
-    ) -> Index {
+    fn new(count: usize, len: u32, group: impl Fn(RowId) -> u32) -> Groups {
         let mut starts = vec![0u32; count + 1];
         (0..len).for_each(|row| starts[group(row) as usize] += 1);
         (0..count).for_each(|at| starts[at + 1] += starts[at]);
@@ -112,16 +122,12 @@ impl Index {
             *start -= 1;
             rows[*start as usize] = row;
         }
-        Index { groups, starts, rows }
+        Groups { starts, rows }
     }
 
     #[inline(always)]
-    fn get(&self, rows: &Rows, key: &[u32]) -> Option<&[RowId]> {
-        let group = match &self.groups {
-            Some(groups) => groups.find(rows, key)?.1,
-            None => *key.first()?,
-        } as usize;
-        let bounds = self.starts.get(group..group + 2)?;
+    fn get(&self, group: u32) -> Option<&[RowId]> {
+        let bounds = self.starts.get(group as usize..group as usize + 2)?;
         self.rows.get(bounds[0] as usize..bounds[1] as usize)
     }
 }
@@ -138,7 +144,8 @@ pub struct Reader<'a> {
 enum Way<'a> {
     Scan,
     Whole(&'a RowSet),
-    Index(&'a Index),
+    Dense(&'a Groups),
+    Hashed(&'a RowMap<u32>, &'a Groups),
 }
 
 /// The rows that a lookup found.
@@ -158,19 +165,28 @@ impl Matches<'_> {
 
 impl<'a> Reader<'a> {
     #[inline(always)]
-    fn listed(self, key: &[u32]) -> &'a [RowId] {
-        match self.way {
-            Way::Index(index) => index.get(self.rows, key),
-            Way::Whole(set) => set.find(key).map(std::slice::from_ref),
-            Way::Scan => None,
+    fn listed(self, key: impl AsRef<[u32]>) -> &'a [RowId] {
+        match (self.way, key.as_ref()) {
+            (Way::Dense(groups), &[group]) => groups.get(group),
+            _ => self.hashed(key),
         }
         .unwrap_or_default()
     }
 
+    /// One copy for each length of key, not for each rule, keeps the build short.
+    #[inline(never)]
+    fn hashed(self, key: impl AsRef<[u32]>) -> Option<&'a [RowId]> {
+        match self.way {
+            Way::Hashed(keys, groups) => groups.get(keys.find(self.rows, key.as_ref())?.1),
+            Way::Whole(set) => set.find(key.as_ref()).map(std::slice::from_ref),
+            Way::Scan | Way::Dense(_) => None,
+        }
+    }
+
     /// The caller pays the meter for the rows that it goes through.
     #[inline(always)]
-    pub fn matches(self, key: &[u32]) -> Matches<'a> {
-        if key.is_empty() {
+    pub fn matches(self, key: impl AsRef<[u32]>) -> Matches<'a> {
+        if key.as_ref().is_empty() {
             return Matches { listed: None, len: self.rows.len() };
         }
         let listed = self.listed(key);
@@ -178,19 +194,22 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(always)]
-    pub fn has(self, key: &[u32]) -> bool {
+    pub fn has(self, key: impl AsRef<[u32]>) -> bool {
         self.matches(key).len > 0
     }
 
     #[inline(always)]
-    pub fn get<const N: usize>(self, key: &[u32]) -> impl Iterator<Item = [u32; N]> + use<'a, N> {
+    pub fn get<const N: usize, const K: usize>(
+        self,
+        key: [u32; K],
+    ) -> impl Iterator<Item = [u32; N]> {
         let listed = self.listed(key);
         let listed = if self.meter.spend(listed.len() as u32) { listed } else { &[] };
         listed.iter().map(move |&row| self.tuple(row))
     }
 
     #[inline(always)]
-    pub fn all<const N: usize>(self) -> impl Iterator<Item = [u32; N]> + use<'a, N> {
+    pub fn all<const N: usize>(self) -> impl Iterator<Item = [u32; N]> {
         let len = if self.meter.spend(self.rows.len()) { self.rows.len() } else { 0 };
         (0..len).map(move |row| self.tuple(row))
     }

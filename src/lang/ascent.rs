@@ -89,14 +89,14 @@ impl Writer<'_> {
                 let (reader, arity) = (self.reader(*relation, *columns), row.len());
                 let rows = match columns {
                     0 => format!("{reader}.all::<{arity}>()"),
-                    _ => format!("{reader}.get::<{arity}>(&[{}])", body.values(key)),
+                    _ => format!("{reader}.get::<{arity}, _>([{}])", body.values(key)),
                 };
                 body.matching(row, "", |row| format!("for [{row}] in {rows}"));
             }
             Op::Probe { access: Access { relation, columns, key }, wanted } => {
                 let (not, reader) =
                     (if *wanted { "" } else { "!" }, self.reader(*relation, *columns));
-                body.items.push(format!("if {not}{reader}.has(&[{}])", body.values(key)));
+                body.items.push(format!("if {not}{reader}.has([{}])", body.values(key)));
             }
             Op::Call { function, inputs, outputs } => {
                 let inputs = body.values(inputs);
