@@ -189,6 +189,9 @@ impl<'a> Race<'a> {
                 }
             };
         let mut record = record.with_parse(&parse, &Request { count: true, ..Request::default() });
+        if parse.elapsed() >= left && (record.partial || parse.verdict() == Verdict::Unknown) {
+            record.reason = Some(self.out_of_budget());
+        }
         record.seconds = Some(parse.elapsed().as_secs_f64());
         record.inferences = Some(parse.inferences());
         let chart = (self.counts_used && parse.verdict() == Verdict::Accept).then(|| parse.chart());
@@ -196,13 +199,15 @@ impl<'a> Race<'a> {
         Cell { record, used }
     }
 
-    fn skip(&self, schema: &Schema, case: &Case) -> Cell {
+    fn out_of_budget(&self) -> String {
         let seconds = self.budget.as_secs_f64();
+        format!("the budget of {seconds} s for all inputs ran out; raise --budget")
+    }
+
+    fn skip(&self, schema: &Schema, case: &Case) -> Cell {
         let record = Record {
             verdict: Some(Verdict::Unknown),
-            reason: Some(format!(
-                "the budget of {seconds} s for all inputs ran out; raise --budget"
-            )),
+            reason: Some(self.out_of_budget()),
             seconds: Some(0.0),
             inferences: Some(0),
             ..self.corpus.blank_record(case, schema.name())

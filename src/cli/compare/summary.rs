@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 
 use super::contender::{Cell, Contender};
 use super::corpus::Corpus;
+use crate::parse::text::plural;
 
 /// Two points always lie on a line, so they show nothing.
 const FEWEST_LENGTHS: usize = 3;
@@ -122,7 +123,7 @@ impl<'a> Summary<'a> {
         let name = self.contender.schema.name();
         Some(match self.contender.skipped {
             0 => format!("{name}: {reason}"),
-            skipped => format!("{name}: {reason} ({skipped} not tried within --budget)"),
+            skipped => format!("{name}: {reason} ({} not tried)", plural(skipped, "input")),
         })
     }
 }
