@@ -6,6 +6,7 @@ mod error;
 mod forest;
 mod grammar;
 mod lang;
+mod study;
 mod text;
 
 pub use driver::{
@@ -15,4 +16,5 @@ pub use driver::{
 pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Node, ProductionRef, Semiring, Tree, Visit};
 pub use grammar::*;
+pub use study::*;
 pub use text::*;

@@ -1,13 +1,96 @@
-//! `chartlog analyze`.
+//! `chartlog analyze`: what can be known of a grammar without an input.
 
-use chartlog::{Error, ErrorKind};
+mod json;
+mod text;
 
-use crate::terminal::Outcome;
+use std::path::PathBuf;
 
-/// Not available yet
+use chartlog::{Analysis, Grammar, Limits, Nonterminal, Parser, ParserOptions, Result, Schema};
+
+use crate::generate::uncertain_at_limit;
+use crate::options::{LimitOptions, Reading};
+use crate::terminal::{self, Exit, Outcome};
+
+const AFTER_HELP: &str = "\
+Example:
+  chartlog analyze -g examples/english.cfg
+  chartlog analyze -g examples/arithmetic.cfg --symbol Terms
+
+Exit status: 0 done, whatever was found; 2 bad usage or a bad file; 3 a limit was reached.";
+
+/// Find a grammar's problems, its First and Follow sets, and the schemata that support it
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    after_help = AFTER_HELP,
+    mut_arg("max_items", |it| it.help_heading("Limits")),
+    mut_arg("timeout", |it| it.help_heading("Limits")),
+    mut_arg("max_stack", |it| it.hide(true)),
+)]
+pub struct Args {
+    /// A text grammar, or a fact file whose grammar is used
+    #[arg(short, long, value_name = "FILE")]
+    grammar: PathBuf,
+    /// Look at this nonterminal only
+    #[arg(long, value_name = "X")]
+    symbol: Option<String>,
+    /// Do not shorten long lists
+    #[arg(long)]
+    all: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
 
-pub fn run(_: &Args) -> Outcome {
-    Err(Error::new(ErrorKind::Usage, "this command is not available yet").into())
+/// A built-in schema, and why it does not support the grammar, if it does not.
+type Support = (&'static str, Option<String>);
+
+pub fn run(args: &Args) -> Outcome {
+    let grammar = args.reading.load(&args.grammar)?;
+    uncertain_at_limit(report(args, &grammar))
+}
+
+fn report(args: &Args, grammar: &Grammar) -> Outcome {
+    let limits = args.limits.limits();
+    let analysis = Analysis::new(grammar, limits)?;
+    let symbol = args.symbol.as_ref().map(|name| analysis.nonterminal(name)).transpose()?;
+    match (symbol, args.json) {
+        (Some(symbol), true) => terminal::print(|out| json::symbol(out, symbol)),
+        (Some(symbol), false) => {
+            terminal::print_styled(|out| text::Page::new(out, args.all).symbol(symbol))
+        }
+        (None, true) => {
+            let support = support(grammar, limits)?;
+            terminal::print(|out| json::grammar(out, &analysis, &support, args.all))
+        }
+        (None, false) => {
+            let support = support(grammar, limits)?;
+            terminal::print_styled(|out| {
+                text::Page::new(out, args.all).grammar(grammar, &analysis, &support)
+            })
+        }
+    }?;
+    Ok(Exit::Done)
+}
+
+fn support(grammar: &Grammar, limits: Limits) -> Result<Vec<Support>> {
+    let mut options = ParserOptions::default();
+    options.limits = limits;
+    let ask = |name| {
+        let parser = Parser::with_options(grammar, &Schema::built_in(name)?, &options);
+        Ok((name, parser.unsupported().map(str::to_owned)))
+    };
+    Schema::names().map(ask).collect()
+}
+
+fn is_undefined(symbol: Nonterminal<'_>) -> bool {
+    !symbol.is_defined()
+}
+
+/// It derives words, but no sentence has a place for them.
+fn is_unused(symbol: Nonterminal<'_>) -> bool {
+    symbol.is_productive() && !symbol.is_useful()
 }

@@ -1,13 +1,124 @@
-//! `chartlog generate`.
+//! `chartlog generate`: the language, or another semantics, up to a length.
 
-use chartlog::{Error, ErrorKind};
+use std::path::PathBuf;
 
-use crate::terminal::Outcome;
+use chartlog::{Bounds, Direction, Error, ErrorKind, Result, SemanticObject, Semantics};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-/// Not available yet
+use crate::options::{LimitOptions, Reading};
+use crate::terminal::{self, Exit, Failure, Outcome};
+
+const AFTER_HELP: &str = "\
+Example:
+  chartlog generate -g examples/abc.cfg --max-length 9
+  chartlog generate -g examples/tiny.cfg --max-length 2 --semantics syntax-trees --top-down
+  chartlog generate -g examples/english.cfg --max-length 12 --random 5 --seed 1
+
+Exit status: 0 done; 2 bad usage or a bad file; 3 a limit was reached, so the list is not whole.";
+
+/// List the language, or another semantics, up to a length
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// A text grammar, or a fact file whose grammar is used
+    #[arg(short, long, value_name = "FILE")]
+    grammar: PathBuf,
+    /// What to list
+    #[arg(long, value_name = "NAME", default_value = "language", value_parser = semantics())]
+    semantics: Semantics,
+    /// Build from the start symbol down, and list what is not yet fully expanded too
+    #[arg(long)]
+    top_down: bool,
+    /// Stop after the N shortest
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+    /// Draw N random sentences instead
+    #[arg(long, value_name = "N", conflicts_with_all = ["semantics", "top_down", "limit", "max_steps"])]
+    random: Option<usize>,
+    /// The seed for --random [default: 0]
+    #[arg(long, value_name = "S", requires = "random")]
+    seed: Option<u64>,
+    /// Print one JSON value a line: for a sentence, an array of words
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    bounds: BoundOptions,
+    #[command(flatten)]
+    reading: Reading,
+}
 
-pub fn run(_: &Args) -> Outcome {
-    Err(Error::new(ErrorKind::Usage, "this command is not available yet").into())
+/// The bounds of `generate` and `verify`.
+#[derive(clap::Args)]
+#[command(
+    mut_arg("max_items", |it| it.help_heading("Limits")
+        .help("Stop when one fixpoint has this many tuples [default: 5000000]")),
+    mut_arg("timeout", |it| it.help_heading("Limits")),
+    mut_arg("max_stack", |it| it.help_heading("Limits")
+        .help("Bound index stacks [default: --max-length + 8]")),
+)]
+pub struct BoundOptions {
+    /// The most words in a sentence, or symbols in a form
+    #[arg(long, value_name = "N")]
+    max_length: u32,
+    /// The most productions in a trace or a tree; only a cyclic grammar needs this
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u32>,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+impl BoundOptions {
+    pub fn bounds(&self) -> Bounds {
+        let mut bounds = Bounds::up_to(self.max_length);
+        (bounds.max_steps, bounds.limits) = (self.max_steps, self.limits.or(bounds.limits));
+        bounds
+    }
+}
+
+fn semantics() -> impl TypedValueParser<Value = Semantics> {
+    PossibleValuesParser::new(Semantics::ALL.iter().map(|it| it.name())).try_map(|name| {
+        Semantics::ALL.iter().copied().find(|it| it.name() == name).ok_or("no such semantics")
+    })
+}
+
+/// Reports a limit that ended a command, and gives it the exit status for no certain answer.
+pub fn uncertain_at_limit(outcome: Outcome) -> Outcome {
+    let is_limit = |error: &Error| error.kind() == ErrorKind::Limit;
+    match outcome {
+        Err(Failure::Error(error)) if is_limit(&error) => {
+            terminal::report(&error);
+            Ok(Exit::Uncertain)
+        }
+        other => other,
+    }
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let (grammar, bounds) = (args.reading.load(&args.grammar)?, args.bounds.bounds());
+    let direction = if args.top_down { Direction::TopDown } else { Direction::BottomUp };
+    uncertain_at_limit(match args.random {
+        Some(count) => list(grammar.sample(args.seed.unwrap_or(0), bounds), count, args.json),
+        None => {
+            let objects = grammar.generate(args.semantics, direction, bounds);
+            list(objects, args.limit.unwrap_or(usize::MAX), args.json)
+        }
+    })
+}
+
+fn list(
+    objects: Result<impl Iterator<Item = Result<SemanticObject>>>,
+    count: usize,
+    as_json: bool,
+) -> Outcome {
+    terminal::print(|out| {
+        for object in objects?.take(count) {
+            if as_json {
+                serde_json::to_writer(&mut *out, &object?).map_err(std::io::Error::from)?;
+                writeln!(out)?;
+            } else {
+                writeln!(out, "{}", terminal::printable(&object?.to_string()))?;
+            }
+        }
+        Ok(Exit::Done)
+    })
 }

@@ -1,0 +1,120 @@
+//! Runs the rule files of the semantics on one grammar, within one allowance of time.
+
+use std::time::{Duration, Instant};
+
+use hashbrown::HashMap;
+
+use super::analysis::analyse;
+use super::bounds::Bounds;
+use crate::driver::{Limits, Prepared, Run, Schema};
+use crate::engine::Stop;
+use crate::error::{Error, ErrorKind, Result};
+use crate::grammar::{FactValue, Facts, Formalism, Grammar, Input, Symbol};
+
+/// Rules add and multiply bounds, and must not overflow. No set that fits in memory comes near.
+pub const LARGEST_BOUND: u32 = 1 << 28;
+
+pub struct Runner {
+    pub grammar: Grammar,
+    pub bounds: Bounds,
+    /// How indices are read. A schema under test may differ in this from the grammar.
+    pub formalism: Formalism,
+    /// Time is counted from here. It moves on while a caller has the turn.
+    began: Instant,
+    prepared: HashMap<&'static str, Prepared>,
+}
+
+impl Runner {
+    pub fn new(grammar: &Grammar, mut bounds: Bounds) -> Runner {
+        bounds.max_length = bounds.max_length.min(LARGEST_BOUND);
+        bounds.limits.max_stack = Some(bounds.limits.stack_height(bounds.max_length));
+        let formalism =
+            if grammar.has_indices() { grammar.formalism() } else { Formalism::ContextFree };
+        let (began, prepared) = (Instant::now(), HashMap::new());
+        Runner { grammar: grammar.clone(), bounds, formalism, began, prepared }
+    }
+
+    /// A runner for another grammar that shares this one's deadline.
+    pub fn for_grammar(&self, grammar: &Grammar) -> Runner {
+        Runner { began: self.began, ..Runner::new(grammar, self.bounds) }
+    }
+
+    /// Leaves time that was spent elsewhere out of the count.
+    pub fn excuse(&mut self, pause: Duration) {
+        self.began += pause;
+    }
+
+    /// Gives the whole allowance again.
+    pub fn restart(&mut self) {
+        self.began = Instant::now();
+    }
+
+    /// The limits, with the time that is left. Fails if none is.
+    pub fn limits(&self) -> Result<Limits> {
+        let limits = self.bounds.limits;
+        let timeout = limits.timeout.map(|timeout| timeout.saturating_sub(self.began.elapsed()));
+        if timeout == Some(Duration::ZERO) {
+            return Err(self.out_of_time());
+        }
+        Ok(Limits { timeout, ..limits })
+    }
+
+    fn out_of_time(&self) -> Error {
+        let seconds = self.bounds.limits.timeout.unwrap_or_default().as_secs_f64();
+        Error::new(ErrorKind::Limit, format!("the limit of {seconds} s was reached"))
+            .with_help("lower --max-length, or raise --timeout")
+    }
+
+    pub fn out_of_room(&self) -> Error {
+        let message = format!("the limit of {} items was reached", self.bounds.limits.max_items);
+        let bounds = if self.bounds.max_steps.is_some() { " or --max-steps" } else { "" };
+        Error::new(ErrorKind::Limit, message)
+            .with_help(format!("lower --max-length{bounds}, or raise --max-items"))
+    }
+
+    /// Runs a file to its fixpoint. `settings` fill its input relations other than the bounds.
+    pub fn run(
+        &mut self,
+        rules: &'static str,
+        max_length: u32,
+        settings: &[(&str, u32)],
+    ) -> Result<Run> {
+        let limits = self.limits()?;
+        if !self.prepared.contains_key(rules) {
+            let prepared = Prepared::new(&self.grammar, &Schema::internal(rules)?, limits);
+            self.check_finished(&prepared.run)?;
+            self.prepared.insert(rules, prepared);
+        }
+        let max_steps = self.bounds.max_steps.unwrap_or(u32::MAX).min(LARGEST_BOUND);
+        let bounds = [("max_length", max_length), ("max_steps", max_steps)];
+        let fact = |&(name, value): &(&str, u32)| {
+            (name.to_owned(), vec![vec![FactValue::Number(value.cast_signed())]])
+        };
+        let facts: Facts = bounds.iter().chain(settings).map(fact).collect();
+        let run =
+            self.prepared[rules].clone().with_limits(limits).run(&Input::default(), &facts)?;
+        self.check_finished(&run)?;
+        Ok(run)
+    }
+
+    fn check_finished(&self, run: &Run) -> Result<()> {
+        match run.chart.stop {
+            Some(Stop::Tuples) => Err(self.out_of_room()),
+            Some(Stop::Time) => Err(self.out_of_time()),
+            _ => run.check_finished(),
+        }
+    }
+
+    /// A nonterminal that gives endless trees for one length, if there is one.
+    pub fn cyclic_symbol(&self) -> Result<Option<Symbol>> {
+        let run = analyse(&self.grammar, "analysis/symbols", self.limits()?)?;
+        let mut is_accessible = vec![false; self.grammar.symbol_count() as usize];
+        run.rows("accessible")?.iter().for_each(|row| is_accessible[row[0] as usize] = true);
+        Ok(run
+            .rows("cyclic")?
+            .iter()
+            .map(|row| row[0])
+            .filter(|&it| is_accessible[it as usize])
+            .min())
+    }
+}

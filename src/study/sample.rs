@@ -1,0 +1,139 @@
+//! Random sentences, from a language too large to list.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::bounds::Bounds;
+use super::object::SemanticObject;
+use super::runner::Runner;
+use super::semantics::{Direction, Semantics};
+use super::shape::Shape;
+use crate::driver::Vocabulary;
+use crate::error::{Error, ErrorKind, Result};
+use crate::grammar::{Formalism, Grammar, Symbol, SymbolKind};
+
+impl Grammar {
+    /// An endless stream of random sentences within the bounds. One seed gives one stream.
+    ///
+    /// A length is drawn evenly from those that sentences have, and then each production evenly
+    /// from those that can still meet it. Weights are not used, and sentences may repeat. For a
+    /// grammar with indices, the draw is from the sentences that [`generate`](Self::generate) finds.
+    ///
+    /// # Errors
+    ///
+    /// If no sentence is short enough, or a limit is reached. Each draw has the whole timeout.
+    pub fn sample(
+        &self,
+        seed: u64,
+        bounds: Bounds,
+    ) -> Result<impl Iterator<Item = Result<SemanticObject>> + use<>> {
+        let (mut runner, mut random) = (Runner::new(self, bounds), Rng::with_seed(seed));
+        let vocabulary = Arc::new(Vocabulary::new(self));
+        let source = Source::new(&mut runner, &vocabulary)?;
+        Ok(std::iter::repeat_with(move || {
+            runner.restart();
+            let shape = match &source {
+                Source::Listed(sentences) => pick(&mut random, sentences).1.clone(),
+                Source::Lengths(lengths) => lengths.draw(&mut random, &runner, &vocabulary)?,
+            };
+            Ok(SemanticObject { vocabulary: vocabulary.clone(), shape })
+        }))
+    }
+}
+
+/// Draws from a list that is not empty, in the same way on every platform.
+fn pick<'a, T>(random: &mut Rng, choices: &'a [T]) -> &'a T {
+    &choices[random.u64(..choices.len() as u64) as usize]
+}
+
+enum Source {
+    Listed(Vec<(u32, Shape)>),
+    Lengths(Lengths),
+}
+
+impl Source {
+    fn new(runner: &mut Runner, vocabulary: &Vocabulary) -> Result<Source> {
+        let most = runner.bounds.max_length;
+        let none = Error::new(ErrorKind::Usage, format!("no sentence has {most} words or fewer"))
+            .with_help("raise --max-length");
+        if runner.formalism != Formalism::ContextFree {
+            let slice = runner.slice(Semantics::Language, Direction::TopDown, [0, most])?;
+            return match slice.objects.is_empty() {
+                true => Err(slice.cut.unwrap_or(none)),
+                false => Ok(Source::Listed(slice.objects)),
+            };
+        }
+        let lengths = Lengths::new(runner, vocabulary)?;
+        match lengths.of_symbol[runner.grammar.start_symbol() as usize].is_empty() {
+            true => Err(none),
+            false => Ok(Source::Lengths(lengths)),
+        }
+    }
+}
+
+/// The sorted lengths that can be derived. With them a draw never has to go back.
+struct Lengths {
+    of_symbol: Vec<Vec<u32>>,
+    /// By dotted production, for what follows the dot.
+    of_rest: Vec<Vec<u32>>,
+    /// By left side.
+    productions: Vec<Vec<u32>>,
+}
+
+impl Lengths {
+    fn new(runner: &mut Runner, vocabulary: &Vocabulary) -> Result<Lengths> {
+        let run = runner.run("semantics/lengths", runner.bounds.max_length, &[])?;
+        let table = |relation: &str, size: u32| -> Result<Vec<Vec<u32>>> {
+            let mut table = vec![Vec::new(); size as usize];
+            run.rows(relation)?.iter().for_each(|row| table[row[0] as usize].push(row[1]));
+            table.iter_mut().for_each(|lengths| lengths.sort_unstable());
+            Ok(table)
+        };
+        let grammar = &vocabulary.grammar;
+        let mut productions = vec![Vec::new(); grammar.symbol_count() as usize];
+        for (production, number) in grammar.productions().zip(0..) {
+            productions[production.lhs as usize].push(number);
+        }
+        Ok(Lengths {
+            of_symbol: table("has_length", grammar.symbol_count())?,
+            of_rest: table("rest_has_length", vocabulary.dotted_count())?,
+            productions,
+        })
+    }
+
+    fn draw(&self, random: &mut Rng, runner: &Runner, vocabulary: &Vocabulary) -> Result<Shape> {
+        let grammar = &vocabulary.grammar;
+        let fits = |production: u32, before: usize, length: u32| {
+            self.of_rest[vocabulary.dotted(production, before) as usize]
+                .binary_search(&length)
+                .is_ok()
+        };
+        let start = grammar.start_symbol();
+        let mut words: Vec<Symbol> = Vec::new();
+        let mut pending = vec![(start, *pick(random, &self.of_symbol[start as usize]))];
+        while let Some((symbol, mut length)) = pending.pop() {
+            if length == 0 {
+                continue;
+            }
+            if grammar.kind(symbol) == SymbolKind::Word {
+                words.push(symbol);
+                continue;
+            }
+            // A draw can go round a cycle for a long time.
+            runner.limits()?;
+            let mut choices = self.productions[symbol as usize].clone();
+            choices.retain(|&production| fits(production, 0, length));
+            let (production, first_child) = (*pick(random, &choices), pending.len());
+            for (element, after) in grammar.production(production).rhs.iter().zip(1..) {
+                let mut shares = self.of_symbol[element.symbol as usize].clone();
+                shares.retain(|&share| share <= length && fits(production, after, length - share));
+                let share = *pick(random, &shares);
+                pending.push((element.symbol, share));
+                length -= share;
+            }
+            pending[first_child..].reverse();
+        }
+        Ok(Shape::Sentence(words))
+    }
+}
