@@ -1,4 +1,28 @@
 //! Deductive parsing: parsing algorithms as Datalog rules.
+//!
+//! Load a [`Grammar`], choose a [`Schema`] (a parsing algorithm, built in or given as rules), and
+//! join them in a [`Parser`], which threads can share. Its [`Parse`] has the verdict, and finds the
+//! count, the trees and the proof when asked.
+//!
+//! ```
+//! use chartlog::{Grammar, Parser, Schema, Verdict};
+//!
+//! let grammar = Grammar::from_text("S -> S '+' S | 'x'")?;
+//! let parser = Parser::new(&grammar, &Schema::built_in("earley")?);
+//! let parse = parser.parse("x + x + x")?;
+//! assert_eq!(parse.verdict(), Verdict::Accept);
+//! assert_eq!(parse.count()?, 2);
+//! for tree in parse.trees(10)? {
+//!     println!("{tree}");
+//! }
+//! # Ok::<(), chartlog::Error>(())
+//! ```
+//!
+//! Without an input, there are [`Analysis`], [`Grammar::generate`] and [`Grammar::verify`].
+//! [`InputFile`] and [`Suite`] read files of inputs.
+//!
+//! Nothing here prints, exits or panics on its input. The default feature `cli` builds the
+//! `chartlog` command; turn it off to leave out that command's dependencies.
 
 mod driver;
 mod engine;
@@ -15,6 +39,16 @@ pub use driver::{
 };
 pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Node, ProductionRef, Semiring, Tree, Visit};
-pub use grammar::*;
-pub use study::*;
-pub use text::*;
+pub use grammar::{
+    Case, Entry, Expectation, FactValue, Facts, Formalism, Grammar, Input, InputFile, Suite,
+    write_fact_file,
+};
+pub use study::{
+    Analysis, Bounds, Check, CheckStatus, Citation, Conflict, Direction, Nonterminal,
+    SemanticObject, Semantics,
+};
+pub use text::{Encoding, InputFormat, ReadOptions};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

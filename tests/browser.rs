@@ -1,7 +1,6 @@
 //! Opens the page of `compare --html` in headless Chromium. Run it with `-- --ignored`.
 #![cfg(all(feature = "cli", unix))]
 
-#[path = "cli_batch/scratch.rs"]
 mod scratch;
 
 use std::os::unix::fs::MetadataExt;

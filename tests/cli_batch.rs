@@ -1,7 +1,6 @@
 #![cfg(feature = "cli")]
 //! `chartlog batch` and `chartlog facts`, as a user runs them.
 
-#[path = "cli_batch/scratch.rs"]
 mod scratch;
 
 use std::fs;

@@ -1,7 +1,6 @@
 #![cfg(feature = "cli")]
 //! `chartlog batch -o FILE --resume`.
 
-#[path = "cli_batch/scratch.rs"]
 mod scratch;
 
 use std::fs;

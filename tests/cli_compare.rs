@@ -1,7 +1,6 @@
 //! `chartlog compare`.
 #![cfg(feature = "cli")]
 
-#[path = "cli_batch/scratch.rs"]
 mod scratch;
 
 use scratch::{Run, Scratch};
@@ -72,7 +71,7 @@ fn copied_and_divided_stacks_disagree_on_a_gap_that_is_never_filled() {
 #[test]
 fn a_schema_that_runs_out_says_so_and_contradicts_nothing() {
     let scratch = Scratch::new();
-    let endless = "relation up(Int);\nup(n) <-- length(n);\nup(n + 1) <-- up(n);\n";
+    let endless = "relation up(Pos);\nup(n) <-- length(n);\nup(n + 1) <-- up(n);\n";
     scratch.write("endless.dl", format!("{endless}goal() <-- up(n), if n < 0;"));
     let compare = "compare -g english.cfg -s earley -s endless.dl english.txt";
     let run = scratch.run(&format!("{compare} --max-items 5000 --format csv")).ends(0, "");
@@ -120,7 +119,8 @@ fn names_words_and_ids_stay_text() {
     scratch.write("g.cfg", format!("S -> '{word}'"));
     scratch.write("=a,[b].dl", EARLEY);
     scratch.write("in.jsonl", json!({"id": "<!--<img>", "tokens": [word]}).to_string());
-    let out = |options| scratch.run(&format!("compare -g g.cfg -s =a,[b].dl in.jsonl {options}")).out;
+    let out =
+        |options| scratch.run(&format!("compare -g g.cfg -s =a,[b].dl in.jsonl {options}")).out;
     assert!(out("--format csv").contains("\n\"'=a,[b]\",1,"));
     assert!(out("--format markdown").contains(r"| =a,\[b\] | accept |"));
     let page = out("--html -");

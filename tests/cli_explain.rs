@@ -1,7 +1,6 @@
 //! `chartlog explain`.
 #![cfg(feature = "cli")]
 
-#[path = "cli_batch/scratch.rs"]
 mod scratch;
 
 use scratch::{Run, Scratch};
@@ -44,7 +43,10 @@ fn json_and_dot_number_the_steps_as_the_text_does() {
 fn the_chart_marks_the_items_that_a_parse_uses() {
     let out = explain(GRAMMAR, "-s earley --chart", "a b").out;
     assert!(out.contains("chart: 6 items, of which a parse uses 5"), "{out}");
-    assert!(out.contains("\n  ⟨S → · 'c', 0, 0⟩") && out.contains("\n* ⟨A → 'a' ·, 0, 1⟩"), "{out}");
+    assert!(
+        out.contains("\n  ⟨S → · 'c', 0, 0⟩") && out.contains("\n* ⟨A → 'a' ·, 0, 1⟩"),
+        "{out}"
+    );
     explain(GRAMMAR, "--chart --format dot", "a b").ends(2, "--chart");
 }
 

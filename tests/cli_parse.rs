@@ -1,7 +1,6 @@
 //! `chartlog parse` and `chartlog schemata`.
 #![cfg(feature = "cli")]
 
-#[path = "cli_batch/scratch.rs"]
 mod scratch;
 
 use chartlog::Schema;

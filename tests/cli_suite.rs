@@ -1,7 +1,6 @@
 #![cfg(feature = "cli")]
 //! `chartlog test`, as a user runs it.
 
-#[path = "cli_batch/scratch.rs"]
 mod scratch;
 
 use scratch::Scratch;

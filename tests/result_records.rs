@@ -1,7 +1,6 @@
 #![cfg(feature = "cli")]
 //! docs/record.schema.json describes what `chartlog batch` prints.
 
-#[path = "cli_batch/scratch.rs"]
 mod scratch;
 
 use std::collections::BTreeSet;

@@ -1,13 +1,107 @@
-//! `chartlog verify`.
+//! `chartlog verify`: the papers' theorems, or one schema, checked on a grammar.
 
-use chartlog::{Error, ErrorKind};
+use std::io::Write;
+use std::path::PathBuf;
 
-use crate::terminal::Outcome;
+use chartlog::{Check, CheckStatus, Formalism};
 
-/// Not available yet
+use crate::generate::BoundOptions;
+use crate::options::{Reading, SchemaChoice};
+use crate::terminal::{self, BAD, DOUBTFUL, Exit, FAINT, GOOD, Outcome, STRONG, printable};
+
+const AFTER_HELP: &str = "\
+Example:
+  chartlog verify -g examples/tiny.cfg --max-length 4
+  chartlog verify -g examples/arithmetic.cfg --max-length 4 -s left-corner
+
+Exit status: 0 no check fails or is unknown; 1 one fails; 2 bad usage or a bad file; 3 one is unknown.";
+
+/// Check the papers' theorems on a grammar, or check a schema against its language
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    after_help = AFTER_HELP,
+    mut_arg("schema", |it| it.help("Check this schema or rule file instead of the theorems")),
+)]
+pub struct Args {
+    /// A text grammar, or a fact file whose grammar is used
+    #[arg(short, long, value_name = "FILE")]
+    grammar: PathBuf,
+    #[command(flatten)]
+    schema: SchemaChoice,
+    /// Print one JSON object for each check
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    bounds: BoundOptions,
+    #[command(flatten)]
+    reading: Reading,
+}
 
-pub fn run(_: &Args) -> Outcome {
-    Err(Error::new(ErrorKind::Usage, "this command is not available yet").into())
+pub fn run(args: &Args) -> Outcome {
+    let (grammar, bounds) = (args.reading.load(&args.grammar)?, args.bounds.bounds());
+    if args.schema.schema.is_none() && grammar.formalism() == Formalism::ContextFree {
+        return report(grammar.verify(bounds), args.json);
+    }
+    let schema = args.schema.load(&grammar)?;
+    if args.schema.schema.is_none() {
+        let name = schema.name();
+        terminal::warn(&format!("the theorems are about context-free grammars; checking `{name}`"));
+    }
+    report(grammar.verify_schema(&schema, bounds).into_iter(), args.json)
+}
+
+fn report(checks: impl Iterator<Item = Check>, as_json: bool) -> Outcome {
+    let mut statuses = Vec::new();
+    terminal::print_styled(|out| {
+        if !as_json {
+            writeln!(out, "{FAINT}status   compared  statement{FAINT:#}")?;
+        }
+        for check in checks {
+            statuses.push(check.status);
+            if as_json {
+                writeln!(out, "{}", serde_json::to_string(&check).map_err(std::io::Error::from)?)?;
+            } else {
+                write_check(out, &check)?;
+            }
+            out.flush()?;
+        }
+        if !as_json {
+            writeln!(out, "\n{}", summary(&statuses))?;
+        }
+        Ok(())
+    })?;
+    Ok(if statuses.contains(&CheckStatus::Fails) {
+        Exit::Negative
+    } else if statuses.contains(&CheckStatus::Unknown) {
+        Exit::Uncertain
+    } else {
+        Exit::Done
+    })
+}
+
+fn write_check(out: &mut dyn Write, check: &Check) -> std::io::Result<()> {
+    let Check { name, statement, status, compared, witness, note, .. } = check;
+    let style = match status {
+        CheckStatus::Holds => GOOD,
+        CheckStatus::Fails => BAD,
+        CheckStatus::Skipped => FAINT,
+        CheckStatus::Unknown => DOUBTFUL,
+    };
+    writeln!(
+        out,
+        "{style}{status:7}{style:#} {compared:9}  {STRONG}{name}{STRONG:#}: {statement}"
+    )?;
+    let witness = witness.as_ref().map(|it| format!("`{it}` ")).unwrap_or_default();
+    note.iter()
+        .try_for_each(|note| writeln!(out, "{:21}{}", "", printable(&(witness.clone() + note))))
+}
+
+fn summary(statuses: &[CheckStatus]) -> String {
+    let kinds =
+        [CheckStatus::Holds, CheckStatus::Fails, CheckStatus::Unknown, CheckStatus::Skipped];
+    let tally = |kind: CheckStatus| {
+        let count = statuses.iter().filter(|&&status| status == kind).count();
+        (count > 0).then(|| format!("{kind}: {count}"))
+    };
+    kinds.into_iter().filter_map(tally).collect::<Vec<_>>().join(", ")
 }

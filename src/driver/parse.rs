@@ -197,6 +197,10 @@ impl Parse {
         result
     }
 
+    pub(crate) fn run(&self) -> &Run {
+        &self.run
+    }
+
     pub(super) fn goal(&self) -> Option<Fact> {
         self.run.goal().filter(|_| self.verdict == Verdict::Accept)
     }

@@ -157,6 +157,12 @@ impl Grammar {
         self.symbols(SymbolKind::Index).next().is_some()
     }
 
+    /// The same productions, with their indices read in another way, if that way has indices.
+    pub(crate) fn read_as(&self, formalism: Formalism) -> Grammar {
+        let applies = formalism != Formalism::ContextFree && self.has_indices();
+        Grammar { formalism: if applies { formalism } else { self.formalism }, ..self.clone() }
+    }
+
     pub(crate) fn start_symbol(&self) -> Symbol {
         self.start
     }

@@ -11,8 +11,11 @@ mod runner;
 mod sample;
 mod semantics;
 mod shape;
+mod strings;
+mod verify;
 
 pub use analysis::{Analysis, Citation, Conflict, Nonterminal};
 pub use bounds::Bounds;
 pub use object::SemanticObject;
 pub use semantics::{Direction, Semantics};
+pub use verify::{Check, CheckStatus};

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::analysis::analyse;
 use super::bounds::Bounds;
-use crate::driver::{Limits, Prepared, Run, Schema};
+use crate::driver::{Limits, Parse, Parser, ParserOptions, Prepared, Run, Schema};
 use crate::engine::Stop;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{FactValue, Facts, Formalism, Grammar, Input, Symbol};
@@ -17,7 +17,7 @@ pub const LARGEST_BOUND: u32 = 1 << 28;
 pub struct Runner {
     pub grammar: Grammar,
     pub bounds: Bounds,
-    /// How indices are read. A schema under test may differ in this from the grammar.
+    /// Context-free if there are no indices, whatever the grammar declares.
     pub formalism: Formalism,
     /// Time is counted from here. It moves on while a caller has the turn.
     began: Instant,
@@ -34,9 +34,19 @@ impl Runner {
         Runner { grammar: grammar.clone(), bounds, formalism, began, prepared }
     }
 
-    /// A runner for another grammar that shares this one's deadline.
-    pub fn for_grammar(&self, grammar: &Grammar) -> Runner {
-        Runner { began: self.began, ..Runner::new(grammar, self.bounds) }
+    /// The bounds, with the time that is left. Fails if none is.
+    pub fn bounds_left(&self) -> Result<Bounds> {
+        Ok(Bounds { limits: self.limits()?, ..self.bounds })
+    }
+
+    pub fn parser(&self, schema: &Schema) -> Result<Parser> {
+        let options = ParserOptions { limits: self.limits()?, ..ParserOptions::default() };
+        Ok(Parser::with_options(&self.grammar, schema, &options))
+    }
+
+    pub fn parse(&self, parser: &Parser, words: &[Symbol]) -> Result<Parse> {
+        let tokens = words.iter().map(|&word| self.grammar.name(word));
+        parser.with_limits(self.limits()?).parse(Input::from_tokens(tokens))
     }
 
     /// Leaves time that was spent elsewhere out of the count.

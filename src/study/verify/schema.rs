@@ -1,0 +1,154 @@
+//! Any schema against the language, on every string of the grammar's words.
+
+use hashbrown::HashMap;
+
+use super::check::{Check, Evidence};
+use super::sets::{Set, Sets};
+use crate::driver::{Parse, Parser, Schema, Verdict};
+use crate::error::{Error, ErrorKind, Result};
+use crate::forest::Count;
+use crate::grammar::{Grammar, Symbol};
+use crate::study::bounds::Bounds;
+use crate::study::semantics::{Direction, Semantics};
+use crate::study::shape::Shape;
+use crate::study::strings::Strings;
+
+const CLAIMS: [(&str, &str); 3] = [
+    ("sound", "it accepts only sentences"),
+    ("complete", "it accepts every sentence"),
+    ("tree counts", "it finds each tree once"),
+];
+
+impl Grammar {
+    /// Runs a schema on every string of the grammar's words up to the length, and checks that it
+    /// is sound, that it is complete, and that it counts trees rightly. A witness is a shortest.
+    ///
+    /// The language comes from its semantics, with indices read as the schema reads them.
+    ///
+    /// ```
+    /// use chartlog::{Bounds, Grammar, Schema};
+    ///
+    /// let grammar = Grammar::from_text("S -> 'a' S | 'b'")?;
+    /// let lenient = Schema::from_rules("include!(\"earley\"); goal() <-- length(2);")?;
+    /// let checks = grammar.verify_schema(&lenient, Bounds::up_to(3));
+    /// assert_eq!((checks[0].name, checks[0].witness.as_deref()), ("sound", Some("a a")));
+    /// # Ok::<(), chartlog::Error>(())
+    /// ```
+    pub fn verify_schema(&self, schema: &Schema, bounds: Bounds) -> Vec<Check> {
+        let mut evidence = [(); 3].map(|()| Evidence::holds(0));
+        let mut sets =
+            Sets::new(&self.read_as(schema.formalism()), Bounds { max_steps: None, ..bounds });
+        if let Err(error) = run(&mut sets, schema, &mut evidence) {
+            evidence.iter_mut().for_each(|it| it.doubt(|| error.to_string()));
+        }
+        let check = |((name, statement), evidence)| Check::new(name, statement, Ok(evidence));
+        CLAIMS.into_iter().zip(evidence).map(check).collect()
+    }
+}
+
+fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result<()> {
+    let parser = sets.runner.parser(schema)?;
+    if let Some(reason) = parser.unsupported() {
+        return Err(Error::new(ErrorKind::Usage, reason));
+    }
+    let strings = Strings::over(sets.grammar());
+    check_size(sets, &strings)?;
+    let lengths = [0, sets.runner.bounds.max_length];
+    let slice = sets.runner.slice(Semantics::Language, Direction::BottomUp, lengths)?;
+    let language: Set = slice.objects.into_iter().map(|it| it.1).collect();
+    let counter = Counter::new(sets)?;
+
+    let [sound, complete, counts] = evidence;
+    for string in strings.up_to(sets.max_length()) {
+        let (parse, shown) = (sets.runner.parse(&parser, &string)?, || sets.show_words(&string));
+        let is_sentence = language.contains(&Shape::Sentence(string.clone()));
+        let concerned = if is_sentence { &mut *complete } else { &mut *sound };
+        concerned.compared += 1;
+        match (parse.verdict(), is_sentence, &slice.cut) {
+            (Verdict::Accept, true, _) => compare_counts(sets, &counter, &string, &parse, counts),
+            (Verdict::Accept, false, None) => {
+                concerned.refute(shown(), "is accepted, but is no sentence: unsound".to_owned());
+            }
+            (Verdict::Accept, false, Some(cut)) => concerned.doubt(|| cut.to_string()),
+            (Verdict::Reject, true, _) => {
+                concerned.refute(shown(), "is a sentence, but is rejected: incomplete".to_owned());
+            }
+            (Verdict::Reject, false, _) => {}
+            _ => concerned.doubt(|| format!("on `{}`, {}", shown(), parse.reason().unwrap_or(""))),
+        }
+    }
+    if let Some(cut) = slice.cut {
+        complete.doubt(|| cut.to_string());
+    }
+    if let Counter::Parser(reference) = counter {
+        let note = format!("against those of `{}`", reference.schema().name());
+        *counts = counts.clone().noting(Some(note));
+    }
+    Ok(())
+}
+
+fn check_size(sets: &Sets, strings: &Strings) -> Result<()> {
+    let most = sets.runner.bounds.limits.max_items;
+    let longest = strings.longest_within(most, sets.max_length());
+    if longest == sets.max_length() {
+        return Ok(());
+    }
+    Err(Error::new(ErrorKind::Limit, format!("there are more than {most} strings to try"))
+        .with_help(format!("lower --max-length to {longest}, or raise --max-items")))
+}
+
+/// What gives the right number of trees.
+enum Counter {
+    /// The syntax trees themselves, counted by their words.
+    Trees(HashMap<Vec<Symbol>, u64>),
+    /// A built-in schema, where trees have stacks or are too many to list.
+    Parser(Parser),
+}
+
+impl Counter {
+    fn new(sets: &mut Sets) -> Result<Counter> {
+        if !sets.grammar().has_indices()
+            && sets.runner.cyclic_symbol()?.is_none()
+            && let Ok(trees) = sets.of(Semantics::SyntaxTrees)
+        {
+            let mut counts = HashMap::new();
+            trees
+                .iter()
+                .filter_map(Shape::leaves)
+                .for_each(|it| *counts.entry(it).or_default() += 1);
+            return Ok(Counter::Trees(counts));
+        }
+        Ok(Counter::Parser(sets.runner.parser(&Schema::default_for(sets.grammar())?)?))
+    }
+
+    fn count(&self, sets: &Sets, sentence: &[Symbol]) -> Result<Count> {
+        match self {
+            Counter::Trees(counts) => Ok(counts.get(sentence).copied().unwrap_or(0).into()),
+            Counter::Parser(parser) => whole_count(&sets.runner.parse(parser, sentence)?),
+        }
+    }
+}
+
+fn whole_count(parse: &Parse) -> Result<Count> {
+    parse.reason().map_or_else(|| parse.count(), |reason| Err(Error::new(ErrorKind::Limit, reason)))
+}
+
+fn compare_counts(
+    sets: &Sets,
+    counter: &Counter,
+    sentence: &[Symbol],
+    parse: &Parse,
+    evidence: &mut Evidence,
+) {
+    match whole_count(parse).and_then(|found| Ok((found, counter.count(sets, sentence)?))) {
+        Err(error) => evidence.doubt(|| format!("on `{}`, {error}", sets.show_words(sentence))),
+        Ok((found, right)) => {
+            evidence.compared += 1;
+            if found != right {
+                let fault = if found > right { "spuriously ambiguous" } else { "trees are lost" };
+                let note = format!("gets the count {found}, where {right} is right: {fault}");
+                evidence.refute(sets.show_words(sentence), note);
+            }
+        }
+    }
+}
