@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use hashbrown::hash_table::Entry;
 
+use super::repeats::Repeats;
 use super::rows::{RowId, RowMap, RowSet};
 use super::runtime::Runtime;
 use super::table::Reader;
@@ -54,13 +55,16 @@ impl<'a> Frame<'a> {
     /// Says whether the tuple is new, and there was room for it.
     #[inline(always)]
     pub fn insert(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
-        let is_known = relation.set.borrow().find(tuple.as_ref()).is_some();
-        !is_known && self.add(relation, tuple)
+        !relation.repeats.has(tuple.as_ref()) && self.add(relation, tuple)
     }
 
     /// One copy for each arity, not for each rule, keeps the build short.
     #[inline(never)]
     fn add(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
+        if relation.set.borrow().find(tuple.as_ref()).is_some() {
+            relation.repeats.note(tuple.as_ref());
+            return false;
+        }
         let has_room = self.runtime.meter.take_room();
         if has_room {
             relation.set.borrow_mut().add(tuple.as_ref());
@@ -73,6 +77,7 @@ impl<'a> Frame<'a> {
 /// A relation of the running stratum. Its rows only ever grow at the end.
 pub struct Growing {
     pub set: RefCell<RowSet>,
+    repeats: Repeats,
     chains: Vec<(Columns, RefCell<Chains>)>,
 }
 
@@ -94,6 +99,7 @@ impl Growing {
         });
         Growing {
             set: RefCell::new(RowSet::new(declared.columns.len(), positions)),
+            repeats: Repeats::default(),
             chains: chains.collect(),
         }
     }

@@ -12,6 +12,7 @@ mod lists;
 mod meter;
 mod proofs;
 mod provider;
+mod repeats;
 mod rows;
 mod runtime;
 mod table;
