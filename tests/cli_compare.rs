@@ -101,7 +101,9 @@ fn facts_reach_only_the_schemata_that_declare_them() {
     scratch.write("in.jsonl", r#"{"text": "he met she", "facts": {"hint": [[1]]}}"#);
     let run = scratch.run("compare -g english.cfg -s earley -s mine.dl --json in.jsonl");
     assert_eq!(run.ends(0, "").column("verdict"), json!(["accept", "accept"]));
-    scratch.run("compare -g english.cfg -s earley in.jsonl").ends(2, "hint");
+    scratch
+        .run("compare -g english.cfg -s earley in.jsonl")
+        .ends(0, "the facts for `hint` are not used");
 }
 
 #[test]

@@ -152,3 +152,15 @@ fn a_printed_source_is_a_rule_file() {
     scratch.run("schemata --source").ends(2, "NAME");
     scratch.run("schemata early").ends(2, "`earley`");
 }
+
+#[test]
+fn a_fact_file_given_as_the_grammar_brings_its_facts() {
+    let scratch = Scratch::new();
+    scratch.write("my.dl", "#[input] relation size(Pos);\ngoal() <-- size(n), length(n);");
+    scratch.write("one.json", r#"{"grammar": "english.cfg", "facts": {"size": [[1]]}}"#);
+    scratch.write("own.json", r#"{"facts": {"size": [[2]]}, "inputs": [{"text": "she"}]}"#);
+    scratch.write("plain.txt", "she");
+    scratch.run("explain -g one.json -s my.dl she").ends(0, "");
+    let run = scratch.run("batch -g one.json -s my.dl plain.txt own.json").ends(0, "");
+    assert_eq!(run.column("verdict"), json!(["accept", "reject"]));
+}

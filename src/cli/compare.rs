@@ -13,7 +13,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use chartlog::{Grammar, Result, Schema};
+use chartlog::{Formalism, Grammar, Result, Schema};
 use clap::ValueEnum;
 
 use crate::batch::output::{cannot_write, refuse_overwriting};
@@ -21,6 +21,7 @@ use crate::batch::sources::Sources;
 use crate::options::{self, EngineName, FormatName, LimitOptions, Reading, Tokens};
 use crate::parse::report;
 use crate::terminal::{self, Exit, Outcome};
+use crate::unused_facts::UnusedFacts;
 use contender::{Contender, Race};
 use corpus::Corpus;
 use disagreement::Disagreement;
@@ -100,6 +101,8 @@ pub fn run(args: &Args) -> Outcome {
     let sources = Sources::new(args.grammar.as_deref(), &args.reading, options.clone())?;
     let corpus = Corpus::read(&sources, &args.files, &args.sentence, &options)?;
     let schemata = choose_schemata(args, &corpus.grammars)?;
+    let mut unused_facts = UnusedFacts::default();
+    corpus.facts().for_each(|facts| unused_facts.warn(facts, &schemata));
     if let Some(page) = &args.html {
         let rule_files = schemata.iter().flat_map(Schema::sources).map(|(name, _)| name.into());
         refuse_overwriting(page, corpus.paths.iter().cloned().chain(rule_files))?;
@@ -142,8 +145,10 @@ fn choose_schemata(args: &Args, grammars: &[Grammar]) -> Result<Vec<Schema>> {
     if names.is_empty() {
         for name in Schema::names() {
             let formalism = Schema::built_in(name)?.formalism();
-            let suits = grammars.iter().any(|grammar| grammar.formalism() == formalism);
-            names.extend(suits.then(|| name.into()));
+            // A schema of the other formalism would read the indices as another language.
+            let suits =
+                |it: &Grammar| [formalism, Formalism::ContextFree].contains(&it.formalism());
+            names.extend(grammars.iter().any(suits).then(|| name.into()));
         }
     }
     let mut schemata: Vec<Schema> = Vec::new();

@@ -72,7 +72,8 @@ pub fn run(args: &Args) -> Outcome {
 fn common_parts(sources: &Sources, files: &[Source]) -> Result<(Grammar, Facts)> {
     let Some((first, others)) = files.split_first() else {
         let missing = || Error::new(ErrorKind::Usage, "give a grammar with -g");
-        return Ok((sources.given().cloned().ok_or_else(missing)?, Facts::new()));
+        let given = sources.given().ok_or_else(missing)?;
+        return Ok((given.clone(), given.facts().clone()));
     };
     for other in others {
         let (part, help) = if sources.given().is_none() && other.grammar() != first.grammar() {

@@ -12,6 +12,7 @@ mod record;
 mod schemata;
 mod terminal;
 mod test;
+mod unused_facts;
 mod verify;
 
 use std::process::ExitCode;

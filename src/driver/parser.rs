@@ -62,12 +62,12 @@ impl Parser {
             shared: Arc::new(shared),
             prepared,
             options: options.clone(),
-            facts: Arc::default(),
+            facts: Arc::new(grammar.facts().clone()),
         }
     }
 
-    /// A parser that adds these facts to those of each input. Fails if they do not fit the
-    /// relations that the schema declares for them.
+    /// A parser that adds these facts to those of each input, in place of [`Grammar::facts`].
+    /// Fails if they do not fit the relations that the schema declares for them.
     pub fn with_facts(&self, facts: Facts) -> Result<Parser> {
         self.prepared.check_facts(&facts)?;
         Ok(Parser { facts: Arc::new(facts), ..self.clone() })

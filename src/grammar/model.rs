@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use super::Facts;
 use crate::error::Warning;
 
 /// The number of a word, a nonterminal or an index. The three never share a number.
@@ -57,6 +58,7 @@ pub(super) struct Content {
     pub right_sides: Vec<Element>,
     pub is_weighted: bool,
     pub warnings: Vec<Warning>,
+    pub facts: Facts,
 }
 
 #[derive(Clone)]
@@ -141,6 +143,11 @@ impl Grammar {
     /// What was doubtful in the grammar's file.
     pub fn warnings(&self) -> &[Warning] {
         &self.content.warnings
+    }
+
+    /// The facts for all inputs, if [`load`](Self::load) took the grammar from a fact file.
+    pub fn facts(&self) -> &Facts {
+        &self.content.facts
     }
 
     /// The number of productions.

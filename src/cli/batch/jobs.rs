@@ -1,16 +1,15 @@
 //! Turns the files of a run into one stream of inputs, each with its parser.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use chartlog::{Entry, Error, Facts, Grammar, Parser, Result, Schema};
+use chartlog::{Entry, Error, Grammar, Parser, Result, Schema};
 
 use super::Args;
 use super::pool::Weigh;
 use super::sources::{Source, Sources, is_stored};
 use crate::options::find_schema;
-use crate::terminal;
+use crate::unused_facts::UnusedFacts;
 
 pub enum Job {
     Input(Task),
@@ -54,7 +53,7 @@ pub struct Jobs<'a> {
     opened: Vec<Option<Result<Source>>>,
     next_file: usize,
     current: Option<(Source, Arc<Context>)>,
-    undeclared: BTreeSet<String>,
+    unused_facts: UnusedFacts,
 }
 
 impl<'a> Jobs<'a> {
@@ -71,7 +70,7 @@ impl<'a> Jobs<'a> {
             opened: args.files.iter().map(|_| None).collect(),
             next_file: 0,
             current: None,
-            undeclared: BTreeSet::new(),
+            unused_facts: UnusedFacts::default(),
         })
     }
 
@@ -123,7 +122,7 @@ impl<'a> Jobs<'a> {
             |error: Error| Error::new(error.kind(), format!("{}: {error}", source.name()));
         let parser = self.parser_for(source.grammar())?;
         let parser = parser.with_facts(source.facts().clone()).map_err(in_file)?;
-        warn_of_undeclared(source.facts(), parser.schema(), &mut self.undeclared);
+        self.unused_facts.warn(source.facts(), [parser.schema()]);
         let file = (self.args.files.len() > 1).then(|| path.display().to_string());
         Ok((source, Arc::new(Context { parser, file, is_pipe: !is_stored(path) })))
     }
@@ -138,8 +137,7 @@ impl Iterator for Jobs<'_> {
                 let before = source.bytes_read();
                 if let Some(entry) = source.next() {
                     if let Ok(input) = entry.input() {
-                        let schema = context.parser.schema();
-                        warn_of_undeclared(input.facts(), schema, &mut self.undeclared);
+                        self.unused_facts.warn(input.facts(), [context.parser.schema()]);
                     }
                     let bytes = source.bytes_read().saturating_sub(before);
                     return Some(Job::Input(Task { entry, context: Arc::clone(context), bytes }));
@@ -155,26 +153,5 @@ impl Iterator for Jobs<'_> {
                 Err(error) => return Some(Job::Fault(error)),
             }
         }
-    }
-}
-
-/// Facts that no rule reads are allowed, so that one file suits many schemata, but may be a slip.
-fn warn_of_undeclared(facts: &Facts, schema: &Schema, warned: &mut BTreeSet<String>) {
-    const MOST_WARNINGS: usize = 10;
-    const LONGEST_SLIP: usize = 2;
-    for name in facts.keys() {
-        let is_declared = schema.input_relations().any(|declared| declared == name);
-        if is_declared || warned.len() == MOST_WARNINGS || !warned.insert(name.clone()) {
-            continue;
-        }
-        let distances = schema.input_relations().map(|it| (strsim::osa_distance(name, it), it));
-        let advice = match distances.min() {
-            Some((..=LONGEST_SLIP, near)) => format!("; did you mean `{near}`?"),
-            _ => String::new(),
-        };
-        terminal::warn(&format!(
-            "the facts for `{name}` are not used, as `{}` declares no such input relation{advice}",
-            schema.name()
-        ));
     }
 }

@@ -80,9 +80,9 @@ impl Source {
         self.file.grammar_path()
     }
 
-    /// The facts for all its inputs.
+    /// The facts for all its inputs: its own, or else those that came with the grammar of `-g`.
     pub fn facts(&self) -> &Facts {
-        self.file.facts()
+        Some(self.file.facts()).filter(|own| !own.is_empty()).unwrap_or(self.grammar.facts())
     }
 
     pub fn bytes_read(&self) -> u64 {

@@ -4,10 +4,10 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use chartlog::{Facts, Input, Limits, Parse, Parser, Result, Schema, Verdict};
+use chartlog::{Limits, Parse, Parser, Result, Schema, Verdict};
 use indicatif::ProgressBar;
 
-use super::corpus::{Case, Corpus};
+use super::corpus::{Case, Corpus, File};
 use crate::options::{LimitOptions, Tokens};
 use crate::record::{Record, Request};
 use crate::terminal;
@@ -26,8 +26,6 @@ pub struct Contender {
     pub skipped: usize,
     /// One for each file of the corpus.
     parsers: Vec<Parser>,
-    /// The relations that only other schemata read from facts. It is not shown their tuples.
-    foreign: Vec<String>,
 }
 
 #[derive(Default)]
@@ -63,23 +61,7 @@ impl Contender {
 
     /// Parses a case once more. Charts are too large to keep.
     pub fn parse_again(&self, case: &Case) -> Option<Parse> {
-        self.parse_with(&self.parsers[case.file], case).ok()
-    }
-
-    fn parse_with(&self, parser: &Parser, case: &Case) -> Result<Parse> {
-        let input = case.entry.input().map_err(Clone::clone)?;
-        let bare = if input.is_lattice() {
-            Input::from_edges(input.edges())?
-        } else {
-            Input::from_tokens(input.edges().map(|(_, _, word)| word))
-        };
-        parser.parse(bare.with_facts(self.own_facts(input.facts())))
-    }
-
-    fn own_facts(&self, facts: &Facts) -> Facts {
-        let mut facts = facts.clone();
-        facts.retain(|relation, _| !self.foreign.contains(relation));
-        facts
+        case.parse(&self.parsers[case.file]).ok()
     }
 }
 
@@ -156,38 +138,30 @@ impl<'a> Race<'a> {
         let grammars = self.corpus.grammars.iter();
         let prepared: Vec<Parser> =
             grammars.map(|grammar| self.tokens.parser(grammar, schema, self.limits)).collect();
-        let declared = self.schemata.iter().flat_map(Schema::input_relations);
-        let foreign = declared.filter(|&name| schema.input_relations().all(|own| own != name));
-        let mut contender = Contender {
+        let parser = |file: &File| prepared[file.grammar].with_facts(file.facts.clone());
+        Ok(Contender {
             schema: schema.clone(),
             preparation: prepared.iter().map(Parser::preparation_time).sum(),
             cells: self.corpus.cases.iter().map(|_| Cell::default()).collect(),
             skipped: 0,
-            parsers: Vec::new(),
-            foreign: foreign.map(str::to_owned).collect(),
-        };
-        for file in &self.corpus.files {
-            let facts = contender.own_facts(&file.facts);
-            contender.parsers.push(prepared[file.grammar].with_facts(facts)?);
-        }
-        Ok(contender)
+            parsers: self.corpus.files.iter().map(parser).collect::<Result<_>>()?,
+        })
     }
 
     fn measure(&self, contender: &Contender, case: &Case, left: Duration) -> Cell {
         let record = self.corpus.blank_record(case, contender.schema.name());
         let mut limits = self.limits;
         limits.timeout = limits.timeout.map(|timeout| timeout.min(left));
-        let parse =
-            match contender.parse_with(&contender.parsers[case.file].with_limits(limits), case) {
-                Ok(parse) => parse,
-                Err(error) => {
-                    // An unreadable input was reported when it was read.
-                    if case.entry.input().is_ok() {
-                        self.progress.suspend(|| terminal::report(&error));
-                    }
-                    return Cell { record: record.with_error(&error), used: None };
+        let parse = match case.parse(&contender.parsers[case.file].with_limits(limits)) {
+            Ok(parse) => parse,
+            Err(error) => {
+                // An unreadable input was reported when it was read.
+                if case.entry.input().is_ok() {
+                    self.progress.suspend(|| terminal::report(&error));
                 }
-            };
+                return Cell { record: record.with_error(&error), used: None };
+            }
+        };
         let mut record = record.with_parse(&parse, &Request { count: true, ..Request::default() });
         if parse.elapsed() >= left && (record.partial || parse.verdict() == Verdict::Unknown) {
             record.reason = Some(self.out_of_budget());

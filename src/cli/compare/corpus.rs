@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use chartlog::{Entry, Error, ErrorKind, Facts, Grammar, Input, ReadOptions, Result, Suite};
+use chartlog::{
+    Entry, Error, ErrorKind, Facts, Grammar, Input, Parse, Parser, ReadOptions, Result, Suite,
+};
 
 use crate::batch::sources::{Sources, is_stored};
 use crate::parse::text;
@@ -45,7 +47,11 @@ impl Corpus {
             if !sentences.is_empty() {
                 let entry =
                     |(text, id): (&String, _)| Entry::new(id, Ok(grammar.input(text, options)));
-                corpus.add("--sentence", Facts::new(), sentences.iter().zip(1..).map(entry));
+                corpus.add(
+                    "--sentence",
+                    grammar.facts().clone(),
+                    sentences.iter().zip(1..).map(entry),
+                );
             }
         }
         for path in paths {
@@ -75,6 +81,12 @@ impl Corpus {
         self.files.push(File { name: name.to_owned(), grammar: self.grammars.len() - 1, facts });
     }
 
+    /// The facts of each file and of each input.
+    pub fn facts(&self) -> impl Iterator<Item = &Facts> {
+        let inputs = self.cases.iter().filter_map(|case| case.entry.input().ok());
+        self.files.iter().map(|file| &file.facts).chain(inputs.map(Input::facts))
+    }
+
     /// The indices of all cases, from the shortest input to the longest.
     pub fn shortest_first(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.cases.len()).collect();
@@ -101,6 +113,10 @@ impl Corpus {
 }
 
 impl Case {
+    pub fn parse(&self, parser: &Parser) -> Result<Parse> {
+        parser.parse(self.entry.input().map_err(Clone::clone)?.clone())
+    }
+
     pub fn length(&self) -> u32 {
         self.entry.input().map_or(0, Input::length)
     }

@@ -6,6 +6,7 @@ use chartlog::{Grammar, Input, InputFile, Parse, Result};
 
 use crate::options::{FormatName, LimitOptions, Reading, SchemaChoice, Tokens};
 use crate::terminal;
+use crate::unused_facts::UnusedFacts;
 
 #[derive(clap::Args)]
 pub struct Sentence {
@@ -30,6 +31,7 @@ impl Sentence {
         let grammar = self.reading.load(&self.grammar)?;
         let schema = self.schema.load(&grammar)?;
         queried.iter().try_for_each(|relation| schema.check_relation(relation))?;
+        UnusedFacts::default().warn(grammar.facts(), [&schema]);
         let input = self.input(&grammar)?;
         self.tokens.parser(&grammar, &schema, self.limits.limits()).parse(input)
     }
