@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::check::{Check, Evidence};
+use super::check::{Check, CheckStatus, Evidence};
 use super::sets::{Set, Sets};
 use crate::driver::{Parse, Parser, Schema, Verdict};
 use crate::error::{Error, ErrorKind, Result};
@@ -80,7 +80,11 @@ fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result
     if let Some(cut) = slice.cut {
         complete.doubt(|| cut.to_string());
     }
-    if let Counter::Parser(reference) = counter {
+    if complete.status == CheckStatus::Unknown {
+        counts.doubt(|| "not every sentence has a verdict".to_owned());
+    } else if counts.compared == 0 && counts.status == CheckStatus::Holds {
+        *counts = Evidence::skipped("it accepted no sentence");
+    } else if let Counter::Parser(reference) = counter {
         let note = format!("against those of `{}`", reference.schema().name());
         *counts = counts.clone().noting(Some(note));
     }

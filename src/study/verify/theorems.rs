@@ -116,7 +116,10 @@ mod tests {
     #[test]
     fn lemma_3_needs_the_fresh_axiom() {
         let mut sets = Sets::new(&Grammar::from_text("S -> 'a' S |").unwrap(), Bounds::up_to(2));
-        assert_eq!(axiom_has_no_context(&mut sets).unwrap().witness.unwrap(), "[a, S → · 'a' S, ε]");
+        assert_eq!(
+            axiom_has_no_context(&mut sets).unwrap().witness.unwrap(),
+            "[a, S → · 'a' S, ε]"
+        );
         assert!(!lemma_3(&mut sets).unwrap().has_failed());
     }
 }
