@@ -106,6 +106,26 @@ fn a_closed_pipe_ends_quietly() {
 }
 
 #[test]
+fn a_closed_pipe_does_not_hide_a_negative_result() {
+    let scratch = Scratch::new();
+    scratch.write("lax.dl", "include!(\"earley\");\ngoal() <-- length(1);");
+    scratch.write("one.suite", "1 : she");
+    let commands = [
+        "parse she",
+        "explain she",
+        "test one.suite",
+        "verify -s lax.dl --max-length 1",
+        "compare -s lax.dl -s cyk --sentence she",
+    ];
+    for command in commands {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = scratch.command(&format!("{command} -g english.cfg")).stdout(writer).output();
+        assert_eq!(Run::from(output.unwrap()).ends(1, "").err, "");
+    }
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_an_error() {
     let scratch = Scratch::new();

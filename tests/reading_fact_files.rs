@@ -14,7 +14,7 @@ fn open(text: &str) -> chartlog::Result<InputFile> {
     InputFile::from_reader("f", Cursor::new(text.to_owned()), &ReadOptions::default())
 }
 
-fn rewrite(text: &str) -> (String, chartlog::Result<()>) {
+fn rewrite(text: &str) -> (String, std::io::Result<()>) {
     let file = open(text).unwrap();
     let (grammar, facts) = (file.grammar().unwrap().clone(), file.facts().clone());
     let mut written = Vec::new();
@@ -55,7 +55,7 @@ fn version_1_keeps_its_meaning() {
 #[test]
 fn writing_keeps_everything() {
     let (written, outcome) = rewrite(VERSION_1);
-    assert_eq!(outcome, Ok(()));
+    outcome.unwrap();
     assert!(fits_schema(&written));
     assert!(written.contains("\n      {\"lhs\": \"S\", \"rhs\": [\"A\"], \"weight\": 0.25}\n"));
     let (before, after) = (open(VERSION_1).unwrap(), open(&written).unwrap());

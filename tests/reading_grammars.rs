@@ -202,3 +202,15 @@ fn spaces_are_characters_only_for_a_grammar_that_has_them() {
     assert_eq!(input("S -> 'b'"), Input::from_tokens(["é", "b"]));
     assert_eq!(input("S -> ' '"), Input::from_tokens(["é", " ", "b"]));
 }
+
+#[test]
+fn an_index_without_its_push_or_pop_gets_a_warning() {
+    let warnings = |text: &str| -> String {
+        Grammar::from_text(text).unwrap().warnings().iter().map(ToString::to_string).collect()
+    };
+    assert!(warnings("S -> S[X] |\nS[x] ->").contains("the index `X` is pushed, but never popped"));
+    assert!(
+        warnings("S -> 'a'\nS[X] ->").contains(":2:2: the index `X` is popped, but never pushed")
+    );
+    assert_eq!(warnings("%formalism indexed\nS -> S[X] |"), "");
+}

@@ -52,7 +52,7 @@ fn unknown_words_are_named_with_near_spellings() {
     let parse = Parser::new(&grammar, &schema).parse("She saw a telscope with a telscope").unwrap();
     assert_eq!(parse.unknown_words().collect::<Vec<_>>(), ["She", "telscope"]);
     assert_eq!(
-        (parse.verdict(), parse.near_words("telscope")),
+        (parse.verdict(), parse.parser().grammar().near_words("telscope")),
         (Verdict::Reject, vec!["telescope"])
     );
 

@@ -67,6 +67,8 @@ fn each_fault_is_named_with_its_place() {
             "include!(\"earley\"); #[replaces(\"15 reducton\")] goal();",
             "did you mean `15 reduction`?",
         ),
+        ("goal() <-- let [h, .._] = [9], let [_, .._] = h;", "wrong type"),
+        ("#[item(\"{proof}\")] relation r();", "`{proof}` is only for `unsupported` and `cut`"),
         ("goal() <-- let x = exit(0);", "1:20: there is no function `exit`"),
         ("goal() <-- token(_, ‘a’, _);", "1:21: this is a curly quote"),
     ];
@@ -223,4 +225,32 @@ fn the_tutorial_ends_at_left_corner() {
     let [taught, built_in] = schemata
         .map(|schema| Parser::new(&grammar, &schema.unwrap()).parse("x * ( y + x )").unwrap());
     assert_eq!((taught.query("item"), taught.count()), (built_in.query("item"), Ok(1.into())));
+}
+
+#[test]
+fn a_replacement_may_have_two_heads_and_stand_before_its_include() {
+    let rules = "relation read(Symbol);
+        #[replaces(\"16 advance\")]
+        item(e, i, k), read(a) <-- item(d, i, j), dot(d, a, e), token(j, a, k);
+        include!(\"earley\");";
+    let parse = run(rules, |_| ());
+    assert_eq!(parse.count().unwrap(), 1);
+    assert_eq!(parse.query("read").unwrap().len(), 4);
+    assert_eq!(parse.rule_stats().iter().filter(|it| it.rule == "16 advance").count(), 2);
+}
+
+#[test]
+fn a_symbol_that_is_misspelt_or_wrongly_quoted_gets_a_warning() {
+    let grammar = Grammar::load("examples/english.cfg").unwrap();
+    let warnings = |symbol: &str| {
+        let schema = Schema::from_rules(&format!("goal() <-- dot(_, {symbol}, _);")).unwrap();
+        schema.warnings(&grammar).iter().map(ToString::to_string).collect::<String>()
+    };
+    assert!(
+        warnings("\"Np\"")
+            .contains("1:19: the grammar has no nonterminal or index `Np`; did you mean `NP`")
+    );
+    assert!(warnings("\"she\"").contains("a word is written 'word'"));
+    assert!(warnings("NP").contains("`NP` is a variable here"));
+    assert_eq!(["\"NP\"", "'she'", "np"].map(warnings), ["", "", ""]);
 }

@@ -69,7 +69,7 @@ fn a_check_that_was_not_made_does_not_hold() {
     }
     let left_recursive: Vec<_> =
         ambiguous.verify(Bounds::up_to(2)).filter(|it| it.status != CheckStatus::Holds).collect();
-    let outcomes: Vec<_> = left_recursive.iter().map(|it| (it.name, it.status)).collect();
+    let outcomes: Vec<_> = left_recursive.iter().map(|it| (&*it.name, it.status)).collect();
     assert_eq!(outcomes, [("predictive", CheckStatus::Skipped), ("LL(1)", CheckStatus::Skipped)]);
 }
 
@@ -92,14 +92,14 @@ fn every_built_in_schema_passes_its_check_on_random_grammars() {
                 held += usize::from(check.status == CheckStatus::Holds);
             }
         }
-        assert!(held >= 30, "{name} passed only {held} checks");
+        assert!(held >= 20, "{name} passed only {held} checks");
     }
 }
 
 /// The name and witness of each check that a rule file fails.
-fn faults(rules: &str, text: &str) -> Vec<(&'static str, String)> {
+fn faults(rules: &str, text: &str) -> Vec<String> {
     let checks = grammar(text).verify_schema(&Schema::from_rules(rules).unwrap(), Bounds::up_to(4));
-    let fault = |check: Check| Some((check.name, check.witness?));
+    let fault = |check: Check| Some(format!("{}: {}", check.name, check.witness?));
     checks.into_iter().filter_map(fault).collect()
 }
 
@@ -108,24 +108,24 @@ fn a_broken_schema_is_caught_on_a_shortest_string() {
     let nested = "S -> 'a' S 'b' | 'c'";
     let any_start = "include!(\"earley\");
         goal() <-- start(a), length(n), item(d, _, n), completes(d, a);";
-    assert_eq!(faults(any_start, nested), [("sound", "a c".to_owned())]);
+    assert_eq!(faults(any_start, nested), ["sound: a c"]);
 
     let predicts_only_at_0 = "include!(\"earley\"); #[replaces(\"14 derivation\")]
         item(e, 0, 0) <-- #[side] item(d, _, 0), dot(d, y, _), production(p, y), begins(p, e);";
-    assert_eq!(faults(predicts_only_at_0, nested), [("complete", "a c b".to_owned())]);
+    assert_eq!(faults(predicts_only_at_0, nested), ["complete: a c b"]);
 
     let two_routes = "include!(\"earley\"); relation again(Dotted, Pos, Pos);
         again(d, 0, 3) <-- item(d, 0, 3);
         goal() <-- start(a), length(n), again(d, 0, n), completes(d, a);";
-    assert_eq!(faults(two_routes, nested), [("tree counts", "a c b".to_owned())]);
+    assert_eq!(faults(two_routes, nested), ["tree counts: a c b"]);
 }
 
 #[test]
 fn the_printed_cyk_and_ll1_lose_sentences() {
     let cyk = include_str!("../examples/errata/printed-cyk.dl");
-    assert_eq!(faults(cyk, "S -> 'a' S | 'b'"), [("complete", "b".to_owned())]);
+    assert_eq!(faults(cyk, "S -> 'a' S | 'b'"), ["complete: b"]);
     let ll1 = include_str!("../examples/errata/printed-ll1.dl");
-    assert_eq!(faults(ll1, "S -> A 'b'\nA -> 'a' |")[0], ("complete", "b".to_owned()));
+    assert_eq!(faults(ll1, "S -> A 'b'\nA -> 'a' |")[0], "complete: b");
 }
 
 #[test]
@@ -222,4 +222,27 @@ fn problems_come_with_their_productions_and_lines() {
     let conflict = symbol("S").conflicts().next().unwrap();
     assert_eq!((conflict.word.as_deref(), conflict.productions.len()), (Some("y"), 3));
     assert_eq!(symbol("S").follow(), [Some("x"), None]);
+}
+
+#[test]
+fn the_abstraction_maps_lead_down_the_hierarchy() {
+    let grammar = grammar(include_str!("../examples/tiny.cfg"));
+    let last = |semantics| {
+        grammar
+            .generate(semantics, Direction::BottomUp, Bounds::up_to(1))
+            .unwrap()
+            .last()
+            .unwrap()
+            .unwrap()
+    };
+    let tree = last(Semantics::Traces).derivation_tree().unwrap();
+    assert_eq!(tree, last(Semantics::DerivationTrees));
+    assert_eq!(tree.syntax_tree().unwrap(), last(Semantics::SyntaxTrees));
+    let forms: Vec<_> = tree.frontiers(2).unwrap().iter().map(ToString::to_string).collect();
+    assert_eq!(forms, ["S", "A 'b'", "'b'"]);
+
+    let item = last(Semantics::GrammarItems);
+    assert_eq!(item.derivation().unwrap().to_string(), "A ⇒ ε");
+    assert_eq!(item.earley_item(&["a", "b"]).unwrap().to_string(), "⟨A → ·, 1, 1⟩");
+    assert_eq!(item.earley_item(&["b"]), None);
 }

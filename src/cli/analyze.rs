@@ -7,9 +7,8 @@ use std::path::PathBuf;
 
 use chartlog::{Analysis, Grammar, Limits, Nonterminal, Parser, ParserOptions, Result, Schema};
 
-use crate::generate::uncertain_at_limit;
 use crate::options::{LimitOptions, Reading};
-use crate::terminal::{self, Exit, Outcome};
+use crate::terminal::{self, Exit, Outcome, uncertain_at_limit};
 
 const AFTER_HELP: &str = "\
 Example:

@@ -3,26 +3,24 @@
 mod answer;
 mod fingerprint;
 mod jobs;
-pub mod output;
-pub mod pool;
 mod progress;
 mod record_file;
-pub mod sources;
 mod writer;
 
 use std::path::{Path, PathBuf};
 
 use chartlog::{Error, ErrorKind, Result, Schema};
 
+use crate::files::output::refuse_overwriting;
+use crate::files::sources::Sources;
 use crate::options::{FormatName, LimitOptions, Reading, SchemaChoice, Threads, Tokens};
+use crate::pool;
 use crate::record::Request;
 use crate::terminal::{self, Exit, Outcome};
 use fingerprint::Fingerprinter;
 use jobs::Jobs;
-use output::refuse_overwriting;
 use progress::Progress;
 use record_file::RecordFile;
-use sources::Sources;
 use writer::Writer;
 
 const AFTER_HELP: &str = "\

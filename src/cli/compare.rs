@@ -16,12 +16,11 @@ use std::time::Duration;
 use chartlog::{Formalism, Grammar, Result, Schema};
 use clap::ValueEnum;
 
-use crate::batch::output::{cannot_write, refuse_overwriting};
-use crate::batch::sources::Sources;
+use crate::files::output::{cannot_write, refuse_overwriting};
+use crate::files::sources::Sources;
+use crate::files::unused_facts::UnusedFacts;
 use crate::options::{self, EngineName, FormatName, LimitOptions, Reading, Tokens};
-use crate::parse::report;
 use crate::terminal::{self, Exit, Outcome};
-use crate::unused_facts::UnusedFacts;
 use contender::{Contender, Race};
 use corpus::Corpus;
 use disagreement::Disagreement;
@@ -173,7 +172,7 @@ fn print(args: &Args, comparison: &Comparison) -> Outcome<()> {
         _ if args.json => terminal::print(|out| {
             for case in 0..comparison.corpus.cases.len() {
                 for contender in comparison.contenders {
-                    report::write_json(out, &contender.cells[case].record)?;
+                    terminal::write_json(out, &contender.cells[case].record)?;
                 }
             }
             Ok(())

@@ -1,7 +1,6 @@
 //! `chartlog explain`: the proof of the goal, the chart, or why there is no proof.
 
 mod items;
-pub mod proof;
 
 use std::io::Write;
 
@@ -9,9 +8,9 @@ use chartlog::{Parse, Proof, Result, Verdict};
 use clap::ValueEnum;
 use serde::Serialize;
 
-use crate::parse::sentence::Sentence;
-use crate::parse::{report, text};
 use crate::record::{Record, Request};
+use crate::sentence::Sentence;
+use crate::show::{proof, report, text};
 use crate::terminal::{self, Exit, Outcome};
 use items::Item;
 
@@ -88,7 +87,7 @@ pub fn run(args: &Args) -> Outcome {
             describe(out, &parse, proof.as_ref(), chart.as_deref())?;
             Ok(report::extras(out, &parse, &request)?)
         })?,
-        Format::Json => report::print_json(&Explanation {
+        Format::Json => terminal::print_json(&Explanation {
             record: report::record(&parse, &request),
             proof: proof.as_ref().map(|proof| proof::lines(proof).collect()),
             furthest: items::furthest(&parse),

@@ -1,13 +1,13 @@
 //! `chartlog facts`: writes a grammar and inputs as one fact file.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use chartlog::{Entry, Error, ErrorKind, Facts, Grammar, Result, write_fact_file};
 
-use crate::batch::output::{cannot_write, refuse_overwriting};
-use crate::batch::sources::{Source, Sources};
+use crate::files::output::{cannot_write, refuse_overwriting};
+use crate::files::sources::{Source, Sources};
 use crate::options::{FormatName, Reading, Tokens};
 use crate::terminal::{self, Exit, Outcome};
 
@@ -55,10 +55,10 @@ pub fn run(args: &Args) -> Outcome {
     let mut left_out = 0;
     let entries = files.into_iter().flatten().filter(|entry| is_readable(entry, &mut left_out));
     if output == "-" {
-        write(io::stdout().lock(), &grammar, &facts, entries)?;
+        write_fact_file(io::stdout().lock(), &grammar, &facts, entries)?;
     } else {
         File::create(output)
-            .and_then(|file| write(file, &grammar, &facts, entries))
+            .and_then(|file| write_fact_file(file, &grammar, &facts, entries))
             .map_err(|cause| cannot_write(output, &cause))?;
     }
     if left_out == 0 {
@@ -97,37 +97,4 @@ fn is_readable(entry: &Entry, left_out: &mut u64) -> bool {
         terminal::report(error);
     }
     false
-}
-
-fn write(
-    out: impl Write,
-    grammar: &Grammar,
-    facts: &Facts,
-    entries: impl Iterator<Item = Entry>,
-) -> io::Result<()> {
-    let mut out = Watched { out, failure: None };
-    write_fact_file(&mut out, grammar, facts, entries)
-        .map_err(|error| out.failure.unwrap_or_else(|| io::Error::other(error)))
-}
-
-/// Keeps the cause of a failed write, which tells a closed pipe from a full disk.
-struct Watched<W> {
-    out: W,
-    failure: Option<io::Error>,
-}
-
-impl<W> Watched<W> {
-    fn keep(&mut self, failure: io::Error) -> io::Error {
-        self.failure.insert(failure).kind().into()
-    }
-}
-
-impl<W: Write> Write for Watched<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.out.write(bytes).map_err(|failure| self.keep(failure))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush().map_err(|failure| self.keep(failure))
-    }
 }

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use chartlog::{Bounds, Direction, Error, ErrorKind, Result, SemanticObject, Semantics};
+use chartlog::{Direction, Result, SemanticObject, Semantics};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::options::{LimitOptions, Reading};
-use crate::terminal::{self, Exit, Failure, Outcome};
+use crate::options::{BoundOptions, Reading};
+use crate::terminal::{self, Exit, Outcome, uncertain_at_limit};
 
 const AFTER_HELP: &str = "\
 Example:
@@ -47,50 +47,10 @@ pub struct Args {
     reading: Reading,
 }
 
-/// The bounds of `generate` and `verify`.
-#[derive(clap::Args)]
-#[command(
-    mut_arg("max_items", |it| it.help_heading("Limits")
-        .help("Stop when one fixpoint has this many tuples [default: 5000000]")),
-    mut_arg("timeout", |it| it.help_heading("Limits")),
-    mut_arg("max_stack", |it| it.help_heading("Limits")
-        .help("Bound index stacks [default: --max-length + 8]")),
-)]
-pub struct BoundOptions {
-    /// The most words in a sentence, or symbols in a form
-    #[arg(long, value_name = "N")]
-    max_length: u32,
-    /// The most productions in a trace or a tree; only a cyclic grammar needs this
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u32>,
-    #[command(flatten)]
-    limits: LimitOptions,
-}
-
-impl BoundOptions {
-    pub fn bounds(&self) -> Bounds {
-        let mut bounds = Bounds::up_to(self.max_length);
-        (bounds.max_steps, bounds.limits) = (self.max_steps, self.limits.or(bounds.limits));
-        bounds
-    }
-}
-
 fn semantics() -> impl TypedValueParser<Value = Semantics> {
     PossibleValuesParser::new(Semantics::ALL.iter().map(|it| it.name())).try_map(|name| {
         Semantics::ALL.iter().copied().find(|it| it.name() == name).ok_or("no such semantics")
     })
-}
-
-/// Reports a limit that ended a command, and gives it the exit status for no certain answer.
-pub fn uncertain_at_limit(outcome: Outcome) -> Outcome {
-    let is_limit = |error: &Error| error.kind() == ErrorKind::Limit;
-    match outcome {
-        Err(Failure::Error(error)) if is_limit(&error) => {
-            terminal::report(&error);
-            Ok(Exit::Uncertain)
-        }
-        other => other,
-    }
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -113,12 +73,12 @@ fn list(
     terminal::print(|out| {
         for object in objects?.take(count) {
             if as_json {
-                serde_json::to_writer(&mut *out, &object?).map_err(std::io::Error::from)?;
-                writeln!(out)?;
+                terminal::write_json(out, &object?)?;
             } else {
                 writeln!(out, "{}", terminal::printable(&object?.to_string()))?;
             }
         }
-        Ok(Exit::Done)
-    })
+        Ok(())
+    })?;
+    Ok(Exit::Done)
 }

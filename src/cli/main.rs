@@ -5,14 +5,17 @@ mod batch;
 mod compare;
 mod explain;
 mod facts;
+mod files;
 mod generate;
 mod options;
 mod parse;
+mod pool;
 mod record;
 mod schemata;
+mod sentence;
+mod show;
 mod terminal;
 mod test;
-mod unused_facts;
 mod verify;
 
 use std::process::ExitCode;

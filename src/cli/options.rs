@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use chartlog::{
-    Encoding, Engine, Grammar, InputFormat, Limits, Parser, ParserOptions, ReadOptions, Result,
-    Schema,
+    Bounds, Encoding, Engine, Grammar, InputFormat, Limits, Parser, ParserOptions, ReadOptions,
+    Result, Schema,
 };
 use clap::{Args, ValueEnum};
 
@@ -33,11 +33,7 @@ impl Reading {
 
     /// Loads a grammar and prints its warnings.
     pub fn load(&self, path: &Path) -> Result<Grammar> {
-        self.adopt(&Grammar::load_with(path, &self.options())?)
-    }
-
-    /// As `load`, for a grammar that a fact file has brought.
-    pub fn adopt(&self, grammar: &Grammar) -> Result<Grammar> {
+        let grammar = Grammar::load_with(path, &self.options())?;
         terminal::warn_of(grammar.warnings());
         self.start.as_ref().map_or_else(|| Ok(grammar.clone()), |start| grammar.with_start(start))
     }
@@ -80,6 +76,7 @@ impl Tokens {
     pub fn parser(&self, grammar: &Grammar, schema: &Schema, limits: Limits) -> Parser {
         let mut options = ParserOptions::default();
         (options.limits, options.ignore_case) = (limits, self.ignore_case);
+        terminal::warn_of(&schema.warnings(grammar));
         Parser::with_options(grammar, schema, &options)
     }
 }
@@ -180,5 +177,33 @@ impl Threads {
         const MOST_THREADS: usize = 1024;
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
         threads.map_or(1, NonZeroUsize::get).min(MOST_THREADS)
+    }
+}
+
+/// The bounds of `generate` and `verify`.
+#[derive(Args)]
+#[command(
+    mut_arg("max_items", |it| it.help_heading("Limits")
+        .help("Stop when one fixpoint has this many tuples [default: 5000000]")),
+    mut_arg("timeout", |it| it.help_heading("Limits")),
+    mut_arg("max_stack", |it| it.help_heading("Limits")
+        .help("Bound index stacks [default: --max-length + 8]")),
+)]
+pub struct BoundOptions {
+    /// The most words in a sentence, or symbols in a form
+    #[arg(long, value_name = "N")]
+    max_length: u32,
+    /// The most productions in a trace or a tree; only a cyclic grammar needs this
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u32>,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+impl BoundOptions {
+    pub fn bounds(&self) -> Bounds {
+        let mut bounds = Bounds::up_to(self.max_length);
+        (bounds.max_steps, bounds.limits) = (self.max_steps, self.limits.or(bounds.limits));
+        bounds
     }
 }

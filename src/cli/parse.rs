@@ -1,21 +1,14 @@
 //! `chartlog parse`: one sentence, for a person.
 
-mod draw;
-pub mod export;
-mod layout;
-pub mod rejection;
-pub mod report;
-pub mod sentence;
-pub mod text;
-
 use std::io::Write;
 
 use chartlog::{Count, Parse, Tree, Verdict};
 use clap::ValueEnum;
 
 use crate::record::Request;
+use crate::sentence::Sentence;
+use crate::show::{draw, export, report, text};
 use crate::terminal::{self, Exit, FAINT, Outcome};
-use sentence::Sentence;
 
 const EXAMPLE: &str = "\
 Example:
@@ -55,7 +48,7 @@ pub fn run(args: &Args) -> Outcome {
         Request { count: true, trees: Some(trees), expected: true, ..args.request.clone() };
     let parse = args.sentence.parse(&request.query)?;
     match args.format {
-        _ if args.json => report::print_json(&report::record(&parse, &request))?,
+        _ if args.json => terminal::print_json(&report::record(&parse, &request))?,
         Format::Tree => terminal::print_styled(|out| describe(out, &parse, &request))?,
         Format::Penn => return export_trees(&parse, &request, export::penn),
         Format::Dot => return export_trees(&parse, &request, export::dot),
@@ -100,15 +93,14 @@ fn describe_trees(out: &mut dyn Write, parse: &Parse, wanted: usize) -> Outcome<
 
 /// For example `5 trees, showing the best 2`.
 fn tally(count: &Count, shown: usize, parse: &Parse) -> String {
-    let count = count.to_string();
-    let total = match count.as_str() {
-        "infinite" => "infinitely many trees".to_owned(),
-        _ if parse.is_partial() => format!("at least {}", text::plural(&count, "tree")),
-        _ => text::plural(&count, "tree"),
+    let total = match count {
+        _ if *count == Count::INFINITE => "infinitely many trees".to_owned(),
+        _ if parse.is_partial() => format!("at least {}", text::plural(count, "tree")),
+        _ => text::plural(count, "tree"),
     };
     let order = if parse.parser().grammar().is_weighted() { "best" } else { "first" };
     match shown {
-        _ if shown == 0 || count == shown.to_string() => total,
+        _ if shown == 0 || *count == shown as u64 => total,
         1 => format!("{total}, showing the {order} (--trees K shows more)"),
         _ => format!("{total}, showing the {order} {shown}"),
     }

@@ -7,7 +7,7 @@ use clap::ArgGroup;
 use serde::Serialize;
 
 use crate::options::find_schema;
-use crate::parse::{report, text};
+use crate::show::text;
 use crate::terminal::{self, Exit, Outcome, printable};
 
 const EXAMPLE: &str = "\
@@ -67,7 +67,7 @@ pub fn run(args: &Args) -> Outcome {
     };
     let mut listings = schemata.iter().map(Listing::new);
     if args.json {
-        listings.try_for_each(|listing| report::print_json(&listing))?;
+        listings.try_for_each(|listing| terminal::print_json(&listing))?;
         return Ok(Exit::Done);
     }
     let page = match schemata.first().filter(|_| args.name.is_some()) {

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use chartlog::{Error, ErrorKind, Verdict, Warning};
+use serde::Serialize;
 
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
@@ -57,6 +58,18 @@ impl From<io::Error> for Failure {
     }
 }
 
+/// Reports a limit that ended a command, and gives it the exit status for no certain answer.
+pub fn uncertain_at_limit(outcome: Outcome) -> Outcome {
+    let is_limit = |error: &Error| error.kind() == ErrorKind::Limit;
+    match outcome {
+        Err(Failure::Error(error)) if is_limit(&error) => {
+            report(&error);
+            Ok(Exit::Uncertain)
+        }
+        other => other,
+    }
+}
+
 pub fn exit_code(outcome: Outcome) -> ExitCode {
     let error = match outcome {
         Ok(exit) => return ExitCode::from(exit as u8),
@@ -72,24 +85,33 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
     ExitCode::from(Exit::Faulty as u8)
 }
 
-/// Gives `write` a buffered standard output, and flushes it even if `write` fails.
-pub fn print<T>(write: impl FnOnce(&mut dyn Write) -> Outcome<T>) -> Outcome<T> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    let (result, flushed) = (write(&mut out), out.flush());
-    let value = result?;
-    flushed?;
-    Ok(value)
+/// Gives `write` a buffered standard output, and flushes it even if `write` fails. A closed pipe
+/// only ends the writing, as the exit status must still tell of a rejection or a mismatch.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> Outcome<()>) -> Outcome<()> {
+    print_to(&mut BufWriter::new(io::stdout().lock()), write)
 }
 
 /// As `print`, for text with styles. They are dropped unless the terminal and `NO_COLOR` allow them.
-pub fn print_styled<T>(write: impl FnOnce(&mut dyn Write) -> Outcome<T>) -> Outcome<T> {
-    let choice = AutoStream::choice(&io::stdout());
+pub fn print_styled(write: impl FnOnce(&mut dyn Write) -> Outcome<()>) -> Outcome<()> {
     let buffered: Box<dyn Write> = Box::new(BufWriter::new(io::stdout()));
-    let mut out = AutoStream::new(buffered, choice);
-    let (result, flushed) = (write(&mut out), out.flush());
-    let value = result?;
-    flushed?;
-    Ok(value)
+    print_to(&mut AutoStream::new(buffered, AutoStream::choice(&io::stdout())), write)
+}
+
+fn print_to(out: &mut dyn Write, write: impl FnOnce(&mut dyn Write) -> Outcome<()>) -> Outcome<()> {
+    let (written, flushed) = (write(out), out.flush());
+    match written.and(flushed.map_err(Failure::Output)) {
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other,
+    }
+}
+
+pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
+}
+
+pub fn print_json(value: &impl Serialize) -> Outcome<()> {
+    print(|out| Ok(write_json(out, value)?))
 }
 
 /// Text from a file, with the characters that would act on a terminal made visible.

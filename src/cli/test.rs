@@ -1,13 +1,12 @@
 //! `chartlog test`: checks a grammar against a suite of sentences.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use chartlog::{Case, Error, ErrorKind, Expectation, Parser, ReadOptions, Suite, Verdict};
 use serde::Serialize;
 
-use crate::batch::pool::{self, Sink, Weigh};
 use crate::options::{LimitOptions, Reading, SchemaChoice, Threads, Tokens};
+use crate::pool::{self, Sink, Weigh};
 use crate::record::{Record, Request};
 use crate::terminal::{self, BAD, Exit, GOOD, Outcome, printable};
 
@@ -53,7 +52,7 @@ pub fn run(args: &Args) -> Outcome {
         return Err(Error::new(ErrorKind::Input, message).with_help(help).into());
     }
     let parser = args.tokens.parser(&grammar, &args.schema.load(&grammar)?, args.limits.limits());
-    let mut report = Report { args, passed: 0, failed: 0, unchecked: 0, is_closed: false };
+    let mut report = Report { args, passed: 0, failed: 0, unchecked: 0 };
     let work = |case| check(case, &parser, &options);
     pool::run(args.threads.count(), suite.cases().iter(), work, &mut report)?;
     report.summarise()?;
@@ -118,24 +117,13 @@ struct Report<'a> {
     passed: usize,
     failed: usize,
     unchecked: usize,
-    is_closed: bool,
+}
+
+fn print_line(text: &str) -> Outcome<()> {
+    terminal::print_styled(|out| Ok(writeln!(out, "{text}")?))
 }
 
 impl Report<'_> {
-    /// A closed pipe only ends the printing, as the exit status must still tell of a mismatch.
-    fn print(&mut self, text: &str) -> Outcome<()> {
-        if self.is_closed {
-            return Ok(());
-        }
-        let written = if self.args.json {
-            writeln!(io::stdout(), "{text}")
-        } else {
-            writeln!(anstream::stdout(), "{text}")
-        };
-        self.is_closed = written.as_ref().is_err_and(|it| it.kind() == io::ErrorKind::BrokenPipe);
-        if self.is_closed { Ok(()) } else { Ok(written?) }
-    }
-
     fn mismatch(&self, checked: &Checked<'_>) -> String {
         let Checked { record, sentence, expectation, found, .. } = checked;
         let mut lines = vec![format!(
@@ -151,7 +139,7 @@ impl Report<'_> {
         lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
     }
 
-    fn summarise(&mut self) -> Outcome<()> {
+    fn summarise(&self) -> Outcome<()> {
         let Report { passed, failed, unchecked, .. } = *self;
         let style = if failed == 0 { GOOD } else { BAD };
         let mut summary = format!("{style}{passed} of {} passed{style:#}", passed + failed);
@@ -162,7 +150,7 @@ impl Report<'_> {
             terminal::note(&summary);
             return Ok(());
         }
-        self.print(&summary)
+        print_line(&summary)
     }
 }
 
@@ -174,14 +162,14 @@ impl Sink<Checked<'_>> for Report<'_> {
             None => self.unchecked += 1,
         }
         if self.args.json {
-            self.print(&serde_json::to_string(&checked).map_err(io::Error::from)?)?;
+            terminal::print_json(&checked)?;
         } else if checked.passed == Some(false) {
-            self.print(&self.mismatch(&checked))?;
+            print_line(&self.mismatch(&checked))?;
         }
         Ok(())
     }
 
-    /// Standard output flushes itself at each line end.
+    /// Each line is flushed as it is printed.
     fn flush(&mut self) -> Outcome<()> {
         Ok(())
     }

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use chartlog::{Check, CheckStatus, Formalism};
 
-use crate::generate::BoundOptions;
-use crate::options::{Reading, SchemaChoice};
+use crate::options::{BoundOptions, Reading, SchemaChoice};
 use crate::terminal::{self, BAD, DOUBTFUL, Exit, FAINT, GOOD, Outcome, STRONG, printable};
 
 const AFTER_HELP: &str = "\
@@ -47,19 +46,27 @@ pub fn run(args: &Args) -> Outcome {
         let name = schema.name();
         terminal::warn(&format!("the theorems are about context-free grammars; checking `{name}`"));
     }
+    terminal::warn_of(&schema.warnings(&grammar));
+    let formalisms = [schema.formalism(), grammar.formalism()];
+    if formalisms[0] != formalisms[1] && !formalisms.contains(&Formalism::ContextFree) {
+        let [read, declared] = formalisms;
+        terminal::warn(&format!(
+            "the grammar is {declared}, but is checked as {read}, as the schema reads it"
+        ));
+    }
     report(grammar.verify_schema(&schema, bounds).into_iter(), args.json)
 }
 
-fn report(checks: impl Iterator<Item = Check>, as_json: bool) -> Outcome {
+fn report(mut checks: impl Iterator<Item = Check>, as_json: bool) -> Outcome {
     let mut statuses = Vec::new();
     terminal::print_styled(|out| {
         if !as_json {
             writeln!(out, "{FAINT}status   compared  statement{FAINT:#}")?;
         }
-        for check in checks {
+        for check in checks.by_ref() {
             statuses.push(check.status);
             if as_json {
-                writeln!(out, "{}", serde_json::to_string(&check).map_err(std::io::Error::from)?)?;
+                terminal::write_json(out, &check)?;
             } else {
                 write_check(out, &check)?;
             }
@@ -70,6 +77,8 @@ fn report(checks: impl Iterator<Item = Check>, as_json: bool) -> Outcome {
         }
         Ok(())
     })?;
+    // If the pipe was closed, the exit status must still tell of every check.
+    statuses.extend(checks.map(|check| check.status));
     Ok(if statuses.contains(&CheckStatus::Fails) {
         Exit::Negative
     } else if statuses.contains(&CheckStatus::Unknown) {
@@ -85,7 +94,7 @@ fn write_check(out: &mut dyn Write, check: &Check) -> std::io::Result<()> {
         CheckStatus::Holds => GOOD,
         CheckStatus::Fails => BAD,
         CheckStatus::Skipped => FAINT,
-        CheckStatus::Unknown => DOUBTFUL,
+        _ => DOUBTFUL,
     };
     writeln!(
         out,

@@ -5,8 +5,8 @@ use serde::Serialize;
 use super::forest::check_search;
 use super::parse::Parse;
 use super::values::Value;
-use crate::engine::{Budget, Fact, FactMap, Meter, ProofSearch};
-use crate::error::Result;
+use crate::engine::{Fact, FactMap, ProofSearch};
+use crate::error::{Error, ErrorKind, Result};
 use crate::lang::program::{Literal, Origin, Role, Rule};
 
 /// One tuple of a schema's item relations.
@@ -95,10 +95,15 @@ impl Parse {
     }
 
     /// The tuples of any relation, sorted. Unless the verdict is certain and not partial, some
-    /// may be missing.
+    /// may be missing. This fails if their lists are longer in all than the limit on items allows.
     pub fn query(&self, relation: &str) -> Result<Vec<Vec<Value>>> {
-        let facts = self.run.chart.facts(self.run.schema.relation(relation)?);
-        let mut tuples: Vec<Vec<Value>> = facts.map(|fact| self.run.values(fact)).collect();
+        let (number, mut room) = (self.run.schema.relation(relation)?, self.room());
+        let facts = || self.run.chart.facts(number);
+        if !facts().all(|fact| self.run.take_room(fact, &mut room)) {
+            let message = format!("written out, the lists in `{relation}` pass the limit on items");
+            return Err(Error::new(ErrorKind::Limit, message).with_help("raise --max-items"));
+        }
+        let mut tuples: Vec<Vec<Value>> = facts().map(|fact| self.run.values(fact)).collect();
         tuples.sort_unstable();
         Ok(tuples)
     }
@@ -122,8 +127,7 @@ impl Parse {
                 && relation.is_some_and(|it| it.origin == Origin::Derived && it.role != Role::Side)
         };
         self.timed(|deadline| {
-            let runtime =
-                chart.runtime(Meter::new(Budget { tuples: self.run.limits.max_items, deadline }));
+            let runtime = self.run.search_runtime(deadline);
             let mut search = ProofSearch::new(program, chart, &runtime, is_followed);
             let (mut used, mut pending) = (FactMap::new(program), Vec::from_iter(self.goal()));
             while let Some(fact) = pending.pop() {

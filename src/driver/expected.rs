@@ -1,9 +1,15 @@
 //! Where a rejected input went wrong, by the rules in `rules/analysis/expected.dl`.
 
+use std::time::Instant;
+
+use super::limits::Limits;
 use super::parse::{Parse, Verdict};
+use super::parser::Parser;
 use super::run::Prepared;
 use super::schema::Schema;
+use crate::engine::Stop;
 use crate::error::Result;
+use crate::forest::Clock;
 use crate::grammar::{Facts, Input};
 
 /// How far a rejected input can be continued to a sentence, and how.
@@ -18,6 +24,19 @@ pub struct Expected {
     pub can_end: bool,
 }
 
+impl Parser {
+    /// A failure is not kept, since a parser with other limits may share the grammar.
+    fn explainer(&self) -> Result<&Prepared> {
+        if let Some(explainer) = self.shared.explainer.get() {
+            return Ok(explainer);
+        }
+        let prepared =
+            Prepared::new(self.grammar(), &Schema::internal("analysis/expected")?, self.limits());
+        prepared.run.check_finished()?;
+        Ok(self.shared.explainer.get_or_init(|| prepared.ignoring_case(self.options.ignore_case)))
+    }
+}
+
 impl Parse {
     /// Where the input went wrong, if it was rejected and the grammar has no indices.
     ///
@@ -27,18 +46,18 @@ impl Parse {
         if self.verdict() != Verdict::Reject || parser.grammar().has_indices() {
             return Ok(None);
         }
-        let explainer = parser.shared.explainer.get_or_init(|| {
-            let prepared = Prepared::new(
-                parser.grammar(),
-                &Schema::internal("analysis/expected")?,
-                parser.limits(),
-            );
-            prepared.run.check_finished()?;
-            Ok(prepared.ignoring_case(parser.options.ignore_case))
-        });
-        let explainer = explainer.clone()?.with_limits(parser.limits());
+        let explainer = parser.explainer()?;
         let run_on = |input: &Input| {
-            explainer.run(input, &Facts::new()).and_then(|run| run.check_finished().map(|()| run))
+            let run = self.timed(|deadline| {
+                let timeout = deadline.map(|it| it.saturating_duration_since(Instant::now()));
+                let explainer =
+                    explainer.clone().with_limits(Limits { timeout, ..parser.limits() });
+                explainer.run(input, &Facts::new())
+            })?;
+            match run.chart.stop {
+                Some(Stop::Time) => Err(Clock::ran_out()),
+                _ => run.check_finished().map(|()| run),
+            }
         };
         let mut run = run_on(input)?;
         let position = run.rows("viable")?.iter().map(|tuple| tuple[0]).max().unwrap_or(0);

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::run::Run;
-use crate::engine::{Budget, Chart, Fact, FactMap, Meter, ProofSearch};
+use crate::engine::{Budget, Chart, Fact, FactMap, Meter, ProofSearch, Runtime};
 use crate::error::{Error, ErrorKind, Result};
 use crate::forest::{Child, Clock, Edge, Forest, Graph};
 use crate::lang::program::{Origin, Program};
@@ -44,9 +44,14 @@ struct Builder<'a> {
 }
 
 impl Run {
+    /// What a backward search runs in.
+    pub(super) fn search_runtime(&self, deadline: Option<Instant>) -> Runtime {
+        self.chart.runtime(Meter::new(Budget { tuples: self.limits.max_items, deadline }))
+    }
+
     pub(super) fn forest(&self, goal: Fact, deadline: Option<Instant>) -> Result<Forest> {
         let (program, chart) = (self.program(), &*self.chart);
-        let runtime = chart.runtime(Meter::new(Budget { tuples: self.limits.max_items, deadline }));
+        let runtime = self.search_runtime(deadline);
         let mut search =
             ProofSearch::new(program, chart, &runtime, |rule, it| program.contributes(rule, it));
         let most_edges =

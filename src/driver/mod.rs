@@ -1,6 +1,7 @@
 //! The thin driver: load facts, run to the fixpoint, and query the goal and its proofs.
 
 mod chart;
+mod constants;
 mod expected;
 mod forest;
 mod given;
@@ -10,6 +11,7 @@ mod parser;
 mod proof;
 mod run;
 mod schema;
+mod shortest_proof;
 mod user_facts;
 mod values;
 mod vocabulary;

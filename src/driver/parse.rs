@@ -10,9 +10,9 @@ use serde::Serialize;
 use super::parser::Parser;
 use super::run::Run;
 use crate::engine::Fact;
-use crate::error::{Result, near_names};
+use crate::error::Result;
 use crate::forest::{Clock, Count, Forest, ProductionRef, Semiring, Tree};
-use crate::grammar::{Input, SymbolKind};
+use crate::grammar::Input;
 use crate::lang::program::Role;
 
 /// Whether an input is in the language.
@@ -105,12 +105,6 @@ impl Parse {
         self.run.unknown_words.iter().map(|&word| self.run.vocabulary.name(word))
     }
 
-    /// A few words of the grammar that `word` could be a slip for, nearest first.
-    pub fn near_words(&self, word: &str) -> Vec<&str> {
-        let grammar = self.parser.grammar();
-        near_names(word, grammar.symbols(SymbolKind::Word).map(|known| grammar.name(known)))
-    }
-
     /// The time spent on this input so far: on recognition, and on what has been asked since.
     pub fn elapsed(&self) -> Duration {
         Duration::from_nanos(self.nanoseconds.load(Ordering::Relaxed))
@@ -118,17 +112,15 @@ impl Parse {
 
     /// The exact number of derivation trees. For a partial result it is a lower bound.
     pub fn count(&self) -> Result<Count> {
-        self.with_derivations(0.into(), Forest::count)
+        self.with_derivations(0.into(), |forest, clock| forest.count(self.room(), clock))
     }
 
     /// Up to `count` trees: the heaviest first, and among equals the smallest. The rest are not built.
     ///
     /// This also fails if a cycle raises the weight, so that no tree is the best.
     pub fn trees(&self, count: usize) -> Result<Vec<Tree>> {
-        // However low the limit on items, a tree that the chart could hold must fit.
-        let room = self.parser.limits().max_items.max(1 << 20);
         self.with_derivations(Vec::new(), |forest, clock| {
-            self.parser.shared.ranker.trees(forest, count, room, clock)
+            self.parser.shared.ranker.trees(forest, count, self.room(), clock)
         })
     }
 
@@ -167,6 +159,11 @@ impl Parse {
     pub fn evaluate<S: Semiring>(&self, value_of: impl Fn(ProductionRef<'_>) -> S) -> Result<S> {
         let value_of = |number| value_of(ProductionRef::new(self.parser.grammar(), number));
         self.with_derivations(S::zero(), |forest, clock| forest.evaluate(value_of, clock))
+    }
+
+    /// How large an answer may be. However low the limit on items, an ordinary one must fit.
+    pub(super) fn room(&self) -> u64 {
+        self.parser.limits().max_items.max(1 << 20)
     }
 
     fn with_derivations<T>(
@@ -216,7 +213,9 @@ fn judge(run: &Run, input: &Input) -> (Verdict, Option<String>) {
         .map(|error| error.to_string())
         .or_else(|| run.message(Role::Cut));
     let is_faulty = matches!(run.chart.stop, Some(crate::engine::Stop::Arithmetic { .. }));
-    let lacks_a_word = !run.unknown_words.is_empty() && !input.is_lattice() && !is_faulty;
+    // A user's schema may skip or mend words, so only a built-in one is known to need them all.
+    let needs_every_word = run.schema.is_built_in() && !input.is_lattice() && !is_faulty;
+    let lacks_a_word = needs_every_word && !run.unknown_words.is_empty();
     match (run.goal(), doubt) {
         (Some(_), doubt) => (Verdict::Accept, doubt),
         (None, Some(doubt)) if !lacks_a_word => (Verdict::Unknown, Some(doubt)),

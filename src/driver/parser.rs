@@ -37,7 +37,7 @@ pub(super) struct Shared {
     pub refusal: Option<(Verdict, String)>,
     pub ranker: Ranker,
     /// The rules that explain rejections, prepared at the first.
-    pub explainer: OnceLock<Result<Prepared>>,
+    pub explainer: OnceLock<Prepared>,
     preparation: Duration,
 }
 
@@ -69,6 +69,7 @@ impl Parser {
     /// A parser that adds these facts to those of each input, in place of [`Grammar::facts`].
     /// Fails if they do not fit the relations that the schema declares for them.
     pub fn with_facts(&self, facts: Facts) -> Result<Parser> {
+        let facts = Input::default().with_facts(facts).facts().clone();
         self.prepared.check_facts(&facts)?;
         Ok(Parser { facts: Arc::new(facts), ..self.clone() })
     }

@@ -7,10 +7,10 @@ use super::limits::Limits;
 use super::schema::Schema;
 use super::user_facts::Loader;
 use super::vocabulary::Vocabulary;
-use crate::engine::{Chart, Rows, Start, Stop};
+use crate::engine::{Chart, Rows, Start, Stop, Work};
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{Facts, Grammar, Input, Symbol};
-use crate::lang::program::Program;
+use crate::lang::program::{Origin, Program, RelationId};
 use crate::lang::syntax::Arithmetic;
 
 /// What a rule file has derived from a grammar, and perhaps from an input too.
@@ -20,6 +20,8 @@ pub struct Run {
     pub vocabulary: Vocabulary,
     pub chart: Arc<Chart>,
     pub limits: Limits,
+    /// The limit without the allowance for a grammar, as messages name it.
+    max_items_asked: u64,
     /// The words of the input that the grammar lacks.
     pub unknown_words: Vec<Symbol>,
 }
@@ -44,6 +46,7 @@ impl Prepared {
             vocabulary,
             chart,
             limits: own_limits,
+            max_items_asked: limits.max_items,
             unknown_words: Vec::new(),
         };
         Prepared { run, limits, caseless: None }
@@ -70,7 +73,15 @@ impl Prepared {
         let mut loader = Loader { vocabulary: &mut vocabulary, lists: &mut start.lists };
         start.given.extend(loader.load(schema.program(), [facts, input.facts()])?);
         let chart = Arc::new(start.run(schema.plan(), schema.compiled(), limits.budget()));
-        Ok(Run { schema: schema.clone(), vocabulary, chart, limits, unknown_words })
+        let max_items_asked = limits.max_items;
+        Ok(Run {
+            schema: schema.clone(),
+            vocabulary,
+            chart,
+            limits,
+            max_items_asked,
+            unknown_words,
+        })
     }
 
     pub fn check_facts(&self, facts: &Facts) -> Result<()> {
@@ -95,20 +106,25 @@ impl Run {
         let Some(stop) = self.chart.stop else { return Ok(()) };
         let (cause, help) = match stop {
             Stop::Tuples => {
-                let grown = self.busiest(|work| work.new_tuples + work.helper_tuples);
+                let grown = self.busiest(0..self.program().relations.len(), |work| {
+                    work.new_tuples + work.helper_tuples
+                });
                 (
                     format!(
                         "the limit of {} items was reached, and `{grown}` grew most",
-                        self.limits.max_items
+                        self.max_items_asked
                     ),
                     "raise --max-items",
                 )
             }
             Stop::Time => {
                 let seconds = self.limits.timeout.unwrap_or_default().as_secs_f64();
-                let busiest = self.busiest(|work| work.firings);
+                let steps = &self.schema.plan().strata[self.chart.last_stratum].steps;
+                let running =
+                    steps.iter().map(|step| self.program().rules[step.rule].head.relation);
+                let busiest = self.busiest(running, |work| work.firings);
                 (
-                    format!("the limit of {seconds} s was reached, mostly in deriving `{busiest}`"),
+                    format!("the limit of {seconds} s was reached, in deriving `{busiest}`"),
                     "raise --timeout",
                 )
             }
@@ -128,20 +144,18 @@ impl Run {
         Err(Error::new(ErrorKind::Limit, cause).with_help(help))
     }
 
-    /// The relation whose rules did most, by some measure.
-    fn busiest(&self, measure: fn(&crate::engine::Work) -> u64) -> &str {
+    /// The one of `relations` whose rules did most, by some measure.
+    fn busiest(
+        &self,
+        relations: impl Iterator<Item = RelationId>,
+        measure: fn(&Work) -> u64,
+    ) -> &str {
         let program = self.program();
         let mut totals = vec![0; program.relations.len()];
-        program
-            .rules
-            .iter()
-            .zip(&self.chart.work)
-            .for_each(|(rule, work)| totals[rule.head.relation] += measure(work));
-        program
-            .relations
-            .iter()
-            .zip(totals)
-            .max_by_key(|(_, total)| *total)
-            .map_or("", |(it, _)| &it.name)
+        for (rule, work) in program.rules.iter().zip(&self.chart.work) {
+            totals[rule.head.relation] += measure(work);
+        }
+        let declared = relations.filter(|&it| program.relations[it].origin != Origin::Helper);
+        declared.max_by_key(|&it| totals[it]).map_or("", |it| &program.relations[it].name)
     }
 }

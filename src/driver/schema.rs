@@ -200,6 +200,10 @@ impl Schema {
         })
     }
 
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.built_in.is_some()
+    }
+
     pub(crate) fn plan(&self) -> &Plan {
         &self.plan
     }

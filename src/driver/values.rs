@@ -11,6 +11,9 @@ use crate::grammar::{Element, Symbol, SymbolKind};
 use crate::lang::notation::{Piece, Style};
 use crate::lang::syntax::Type;
 
+/// Items are shortened to this, since a proof could otherwise grow with the square of its length.
+const LONGEST_LIST: u32 = 64;
+
 /// One value of a tuple.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(untagged)]
@@ -93,6 +96,23 @@ impl Run {
             .collect()
     }
 
+    /// Takes room for each value in a tuple, and says whether there was enough. Lists share their
+    /// tails in the chart, so written out they can be far larger than it.
+    pub(super) fn take_room(&self, fact: Fact, room: &mut u64) -> bool {
+        let columns = &self.program().relations[fact.relation].columns;
+        columns.iter().zip(self.chart.tuple(fact)).all(|(column, &it)| self.fits(column, it, room))
+    }
+
+    fn fits(&self, of_type: &Type, value: u32, room: &mut u64) -> bool {
+        let Type::List(element) = of_type else { return true };
+        // A value as text takes about as much memory as two items.
+        let Some(left) = room.checked_sub(2 * u64::from(self.chart.lists.length(value))) else {
+            return false;
+        };
+        *room = left;
+        self.chart.lists.elements(value).all(|it| self.fits(element, it, room))
+    }
+
     fn value(&self, of_type: &Type, value: u32) -> Value {
         match of_type {
             Type::Pos | Type::Int => Value::Number(value.cast_signed()),
@@ -100,7 +120,7 @@ impl Run {
             Type::List(element) => Value::List(
                 self.chart.lists.elements(value).map(|it| self.value(element, it)).collect(),
             ),
-            _ => Value::Text(self.show_value(of_type, value, Style::Plain)),
+            _ => Value::Text(self.show_value(of_type, value, Style::Plain, 0)),
         }
     }
 
@@ -110,7 +130,7 @@ impl Run {
         let piece = |piece: &Piece| match piece {
             Piece::Text(text) => text.clone(),
             Piece::Column(column, style) => {
-                self.show_value(&relation.columns[*column], tuple[*column], *style)
+                self.show_value(&relation.columns[*column], tuple[*column], *style, LONGEST_LIST)
             }
             Piece::Proof => {
                 let productions = self.witness(fact).unwrap_or_default();
@@ -124,7 +144,8 @@ impl Run {
         relation.notation.iter().map(piece).collect()
     }
 
-    fn show_value(&self, of_type: &Type, value: u32, style: Style) -> String {
+    /// Of a list, only the first `most` elements are shown.
+    fn show_value(&self, of_type: &Type, value: u32, style: Style, most: u32) -> String {
         let element = match of_type {
             Type::Pos | Type::Int => return value.cast_signed().to_string(),
             Type::Symbol => return self.vocabulary.show_symbol(value),
@@ -137,9 +158,14 @@ impl Run {
             (Style::Words | Style::Reversed, Type::Symbol) => {
                 self.vocabulary.name(value).to_owned()
             }
-            _ => self.show_value(element, value, Style::Plain),
+            _ => self.show_value(element, value, Style::Plain, most / 4),
         };
-        let mut parts: Vec<String> = self.chart.lists.elements(value).map(show).collect();
+        let lists = &self.chart.lists;
+        let most = if style == Style::Prefix { u32::MAX } else { most };
+        let mut parts: Vec<String> = lists.elements(value).take(most as usize).map(show).collect();
+        parts.extend(
+            (lists.length(value) > most).then(|| format!("({} more)", lists.length(value) - most)),
+        );
         match style {
             Style::Plain if matches!(**element, Type::Dotted | Type::Production) => {
                 format!("[{}]", parts.join("; "))

@@ -25,6 +25,8 @@ pub struct Chart {
     tables: Vec<Option<Table>>,
     pub lists: Arc<Lists>,
     pub stop: Option<Stop>,
+    /// The stratum that was running at the stop, or else the last.
+    pub last_stratum: usize,
     /// One for each rule of the program.
     pub work: Vec<Work>,
 }
@@ -69,7 +71,7 @@ impl Start {
         }
         let mut runtime = Runtime::new(Meter::new(budget), self.lists);
         let mut work = vec![Work::default(); program.rules.len()];
-        let (mut stop, mut unfinished) = (None, Vec::new());
+        let (mut stop, mut unfinished, mut last_stratum) = (None, Vec::new(), 0);
         for (index, stratum) in
             plan.strata.iter().enumerate().filter(|(_, it)| it.per_input == per_input)
         {
@@ -86,6 +88,7 @@ impl Start {
             let engine = compiled
                 .map_or(agenda::run as for<'a> fn(&'a Frame<'a>), |file| file.strata[index]);
             tables.run(plan, stratum, engine, &runtime, &mut work);
+            last_stratum = if stop.is_none() { index } else { last_stratum };
             stop = stop.or(runtime.meter.stop());
             if stop.is_some() {
                 unfinished.extend(&stratum.derives);
@@ -96,6 +99,7 @@ impl Start {
             tables: tables.own,
             lists: Arc::new(runtime.lists.into_inner()),
             stop,
+            last_stratum,
             work,
         }
     }

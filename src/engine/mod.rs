@@ -23,3 +23,4 @@ pub use lists::Lists;
 pub use meter::{Budget, Meter, Stop};
 pub use proofs::ProofSearch;
 pub use rows::Rows;
+pub use runtime::Runtime;

@@ -39,6 +39,15 @@ impl Score {
         }
     }
 
+    /// Costs saturate, and trees whose costs come near that cannot be ranked.
+    pub fn check_range(self) -> Result<()> {
+        if self.cost.unsigned_abs() < 1 << 62 {
+            return Ok(());
+        }
+        let message = "the log of a tree's weight is beyond ±67 million, so trees cannot be ranked";
+        Err(Error::new(ErrorKind::Limit, message).with_help("scale the weights towards 1"))
+    }
+
     pub fn productions(self) -> u64 {
         self.size / PRODUCTION_SIZE
     }

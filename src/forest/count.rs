@@ -98,11 +98,19 @@ impl fmt::Display for Count {
 
 impl Forest {
     /// Every node is used by some tree, so any cycle gives infinitely many.
-    pub fn count(&self, clock: &mut Clock) -> Result<Count> {
+    pub fn count(&self, room: u64, clock: &mut Clock) -> Result<Count> {
         if self.components.has_cycle() {
-            Ok(Count::INFINITE)
-        } else {
-            self.evaluate(|_| Count::one(), clock)
+            return Ok(Count::INFINITE);
         }
+        // A few productions can square a count at each step. One product cannot be stopped
+        // half-way, nor can printing, so large numbers are charged by the square of their length.
+        let size = |count: &Count| match &count.0 {
+            Number::Large(number) => {
+                let words = number.iter_u64_digits().len();
+                words.saturating_add(words.saturating_mul(words) >> 8)
+            }
+            _ => 0,
+        };
+        self.evaluate_within(|_| Count::one(), size, room, clock)
     }
 }

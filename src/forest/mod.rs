@@ -187,7 +187,7 @@ impl Clock {
     }
 
     pub fn ran_out() -> Error {
-        Error::new(ErrorKind::Limit, "time ran out while going through the proofs")
+        Error::new(ErrorKind::Limit, "time ran out after the verdict was found")
             .with_help("raise --timeout")
     }
 }

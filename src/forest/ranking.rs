@@ -10,8 +10,9 @@ use std::sync::OnceLock;
 use hashbrown::HashMap;
 
 use super::best::{Best, Score, Scores};
+use super::tree::take_room;
 use super::{Child, Clock, Edge, Forest, ROOT, Tree};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::grammar::{Formalism, Grammar};
 
 /// An edge, with the rank of the derivation that is taken for each child.
@@ -48,7 +49,7 @@ impl Ranker {
         Ranker { grammar, formalism, scores: OnceLock::new() }
     }
 
-    /// The first `count` trees. All together they may hold `room` productions.
+    /// The first `count` trees. All together they may hold `room` productions and indices.
     pub fn trees(
         &self,
         forest: &Forest,
@@ -60,33 +61,32 @@ impl Ranker {
         let (scores, has_zero) =
             self.scores.get_or_init(|| (Scores::new(weights()), weights().any(|it| it == 0.0)));
         let mut trees: Vec<Tree> = Vec::new();
-        let mut take = |forest: &Forest,
-                        scores: &Scores,
-                        only_zero: bool,
-                        clock: &mut Clock|
-         -> Result<()> {
-            if trees.len() == count {
-                return Ok(());
-            }
-            let mut ranking =
-                Ranking { forest, best: forest.best(scores, clock)?, queues: HashMap::new() };
-            let mut rank = 0;
-            while trees.len() < count && ranking.reach(rank, clock)? {
-                let size = ranking.derivation(ROOT, rank).score.productions();
-                room = room.checked_sub(size.max(1)).ok_or_else(too_large)?;
-                let mut tree =
-                    Tree::new(&self.grammar, self.formalism, &ranking.productions(rank, clock)?)?;
-                if !only_zero || tree.log_weight == f64::NEG_INFINITY {
-                    // Weights that tie but for rounding must not come out of order.
-                    tree.log_weight = trees
-                        .last()
-                        .map_or(tree.log_weight, |last| last.log_weight.min(tree.log_weight));
-                    trees.push(tree);
+        let mut take =
+            |forest: &Forest, scores: &Scores, only_zero: bool, clock: &mut Clock| -> Result<()> {
+                if trees.len() == count {
+                    return Ok(());
                 }
-                rank += 1;
-            }
-            Ok(())
-        };
+                let mut ranking =
+                    Ranking { forest, best: forest.best(scores, clock)?, queues: HashMap::new() };
+                let mut rank = 0;
+                while trees.len() < count && ranking.reach(rank, clock)? {
+                    let score = ranking.derivation(ROOT, rank).score;
+                    take_room(&mut room, score.productions().max(1))?;
+                    score.check_range()?;
+                    let productions = ranking.productions(rank, clock)?;
+                    let mut tree =
+                        Tree::new(&self.grammar, self.formalism, &productions, &mut room)?;
+                    if !only_zero || tree.log_weight == f64::NEG_INFINITY {
+                        // Weights that tie but for rounding must not come out of order.
+                        tree.log_weight = trees
+                            .last()
+                            .map_or(tree.log_weight, |last| last.log_weight.min(tree.log_weight));
+                        trees.push(tree);
+                    }
+                    rank += 1;
+                }
+                Ok(())
+            };
         if !has_zero {
             take(forest, scores, false, clock)?;
             return Ok(trees);
@@ -100,11 +100,6 @@ impl Ranker {
         take(forest, &Scores::new(weights().map(|_| 1.0)), true, clock)?;
         Ok(trees)
     }
-}
-
-fn too_large() -> Error {
-    Error::new(ErrorKind::Limit, "the trees have more nodes than the limit on items")
-        .with_help("lower --trees, or raise --max-items")
 }
 
 impl Ranking<'_> {

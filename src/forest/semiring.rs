@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::mem::replace;
 
 use super::{Child, Clock, Edge, Forest, ROOT};
 use crate::error::{Error, ErrorKind, Result};
@@ -80,32 +81,46 @@ impl Forest {
         value_of: impl Fn(u32) -> S,
         clock: &mut Clock,
     ) -> Result<S> {
+        self.evaluate_within(value_of, |_| 0, u64::MAX, clock)
+    }
+
+    /// Fails if the values that are held at one time have a `size` of more than `room` in all.
+    pub(super) fn evaluate_within<S: Semiring>(
+        &self,
+        value_of: impl Fn(u32) -> S,
+        size: impl Fn(&S) -> usize,
+        room: u64,
+        clock: &mut Clock,
+    ) -> Result<S> {
         let mut values = vec![S::zero(); self.graph.node_count()];
         // Values can be large, as counts are, so each is dropped after its last use.
         let mut uses = vec![0u32; values.len()];
         uses[ROOT] = 1;
         nodes_of(&self.graph.edges).for_each(|node| uses[node] += 1);
-        let mut release = |edges: &[Edge], values: &mut [S]| {
-            for node in nodes_of(edges) {
-                uses[node] -= 1;
-                if uses[node] == 0 {
-                    values[node] = S::zero();
-                }
-            }
-        };
+        let mut held = 0;
         for component in self.components.iter() {
-            let mut rounds = 0;
-            while self.sweep(component.nodes, clock, |node, edges| {
-                let value = sum(edges, &values, &value_of);
-                let has_changed = component.is_cyclic && value != values[node];
-                values[node] = value;
-                if !component.is_cyclic {
-                    release(edges, &mut values);
+            for round in 0.. {
+                let mut has_changed = false;
+                for &node in component.nodes {
+                    let edges = self.graph.edges(node as usize);
+                    let value = sum(edges, &values, &value_of, &size, clock)?;
+                    has_changed |= component.is_cyclic && value != values[node as usize];
+                    held += size(&value) as u64;
+                    held -= size(&replace(&mut values[node as usize], value)) as u64;
+                    if held > room {
+                        return Err(too_large());
+                    }
+                    for child in nodes_of(edges).filter(|_| !component.is_cyclic) {
+                        uses[child] -= 1;
+                        if uses[child] == 0 {
+                            held -= size(&replace(&mut values[child], S::zero())) as u64;
+                        }
+                    }
                 }
-                has_changed
-            })? {
-                rounds += 1;
-                if rounds > component.nodes.len() + EXTRA_ROUNDS {
+                if !has_changed {
+                    break;
+                }
+                if round >= component.nodes.len() + EXTRA_ROUNDS {
                     let message = "the input has infinitely many trees, and their sum does not settle in this semiring";
                     return Err(Error::new(ErrorKind::NoTrees, message));
                 }
@@ -119,11 +134,30 @@ fn nodes_of(edges: &[Edge]) -> impl Iterator<Item = usize> {
     edges.as_flattened().iter().filter_map(|child| child.node())
 }
 
-fn sum<S: Semiring>(edges: &[Edge], values: &[S], value_of: impl Fn(u32) -> S) -> S {
+fn too_large() -> Error {
+    Error::new(ErrorKind::Limit, "the numbers of trees take more room than the limit on items")
+        .with_help("raise --max-items")
+}
+
+fn sum<S: Semiring>(
+    edges: &[Edge],
+    values: &[S],
+    value_of: impl Fn(u32) -> S,
+    size: impl Fn(&S) -> usize,
+    clock: &mut Clock,
+) -> Result<S> {
     let value = |child: Child| match child.node() {
         Some(node) => Cow::Borrowed(&values[node]),
         None => Cow::Owned(child.production().map_or_else(S::one, &value_of)),
     };
-    let products = edges.iter().map(|&[left, right]| value(left).times(&value(right)));
-    products.reduce(|sum, product| sum.plus(&product)).unwrap_or_else(S::zero)
+    let mut sum: Option<S> = None;
+    for &[left, right] in edges {
+        let product = value(left).times(&value(right));
+        clock.spend(size(&product))?;
+        sum = Some(match sum {
+            Some(sum) => sum.plus(&product),
+            None => product,
+        });
+    }
+    Ok(sum.unwrap_or_else(S::zero))
 }

@@ -6,7 +6,7 @@ use std::fmt::{self, Write};
 use super::derivations::not_derivations;
 use super::inside::rounded;
 use super::stacks::{StackId, Stacks};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{Element, Formalism, Grammar, Symbol, SymbolKind};
 
 /// A derivation tree. `Display` gives Penn Treebank brackets on one line.
@@ -52,7 +52,12 @@ pub enum Visit<'a> {
 
 impl Tree {
     /// The tree of a leftmost derivation.
-    pub(super) fn new(grammar: &Grammar, formalism: Formalism, derivation: &[u32]) -> Result<Tree> {
+    pub(super) fn new(
+        grammar: &Grammar,
+        formalism: Formalism,
+        derivation: &[u32],
+        room: &mut u64,
+    ) -> Result<Tree> {
         let mut productions = derivation.iter().map(|&number| grammar.production(number));
         let mut pending = vec![(Element { symbol: grammar.start_symbol(), push: None }, 0)];
         let mut slots: Vec<Slot> = Vec::new();
@@ -79,14 +84,12 @@ impl Tree {
             let Slot { parent, end, .. } = slots[at];
             slots[parent as usize].end = slots[parent as usize].end.max(end);
         }
-        let stacks = Stacks::assign(&mut slots, formalism).filter(|_| productions.next().is_none());
+        if productions.next().is_some() {
+            return Err(not_derivations());
+        }
+        let stacks = Stacks::assign(&mut slots, formalism, room)?;
         let log_weight = log_weight(grammar, derivation);
-        Ok(Tree {
-            grammar: grammar.clone(),
-            slots,
-            stacks: stacks.ok_or_else(not_derivations)?,
-            log_weight,
-        })
+        Ok(Tree { grammar: grammar.clone(), slots, stacks, log_weight })
     }
 
     /// The node of the start symbol.
@@ -130,6 +133,17 @@ impl Tree {
         }
         json
     }
+}
+
+pub(super) fn take_room(room: &mut u64, size: u64) -> Result<()> {
+    *room = room.checked_sub(size).ok_or_else(|| {
+        Error::new(
+            ErrorKind::Limit,
+            "the trees have more nodes and indices than the limit on items",
+        )
+        .with_help("lower --trees, or raise --max-items")
+    })?;
+    Ok(())
 }
 
 /// Adds in a fixed order, so that trees with the same productions get the very same weight.

@@ -8,7 +8,7 @@ use hashbrown::hash_table::Entry as Slot;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::doubts::{self, Evidence};
-use super::model::{Content, Entry, Symbols};
+use super::model::{Content, StoredProduction, Symbols};
 use super::{Element, Formalism, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning, suggest};
 use crate::text::limits::PRODUCTION_LENGTH;
@@ -81,7 +81,7 @@ impl<'a> Builder<'a> {
         let Content { productions, right_sides, is_weighted, .. } = &mut self.content;
         *is_weighted |= weight.is_some();
         let sides = |&number: &u32| {
-            let Entry { lhs, pop, ref rhs, .. } = productions[number as usize];
+            let StoredProduction { lhs, pop, ref rhs, .. } = productions[number as usize];
             (lhs, pop, &right_sides[rhs.start as usize..rhs.end as usize])
         };
         let slot = self.known.entry(
@@ -99,7 +99,13 @@ impl<'a> Builder<'a> {
                 let start = right_sides.len() as u32;
                 right_sides.extend_from_slice(rhs);
                 let rhs = start..right_sides.len() as u32;
-                productions.push(Entry { lhs, pop, rhs, weight: weight.unwrap_or(1.0), line });
+                productions.push(StoredProduction {
+                    lhs,
+                    pop,
+                    rhs,
+                    weight: weight.unwrap_or(1.0),
+                    line,
+                });
                 self.evidence.has_written_weight.push(weight.is_some());
                 Ok(())
             }

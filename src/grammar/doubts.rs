@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use hashbrown::HashSet;
+
 use super::builder::Span;
-use super::{Grammar, Symbol, SymbolKind};
+use super::{Formalism, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Excerpt, Warning, near_names};
 use crate::text::is_space;
 
@@ -22,6 +24,7 @@ pub(super) fn find(grammar: &Grammar, source: Excerpt<'_>, evidence: &Evidence) 
     let review = Review { grammar, source, evidence };
     let doubts = [
         review.undefined_categories(),
+        review.unmatched_index(),
         review.repeated_productions(),
         review.empty_word(),
         review.word_with_space(),
@@ -75,6 +78,27 @@ impl Review<'_> {
             None => quote_it,
         };
         Some(self.at_first_use(first, message).with_help(help))
+    }
+
+    /// A copied stack need not be popped, so there only a pop can be in vain.
+    fn unmatched_index(&self) -> Option<Error> {
+        let grammar = self.grammar;
+        let mut indices = grammar.symbols(SymbolKind::Index).peekable();
+        indices.peek()?;
+        let elements = grammar.productions().flat_map(|production| production.rhs);
+        let pushed: HashSet<Symbol> = elements.filter_map(|element| element.push).collect();
+        let popped: HashSet<Symbol> = grammar.productions().filter_map(|it| it.pop).collect();
+        indices.find_map(|index| {
+            let fault = match (pushed.contains(&index), popped.contains(&index)) {
+                (false, _) => "popped, but never pushed",
+                (_, false) if grammar.formalism() == Formalism::Sequential => {
+                    "pushed, but never popped"
+                }
+                _ => return None,
+            };
+            let message = format!("the index `{}` is {fault}", shorten(grammar.name(index)));
+            Some(self.at_first_use(index, message).with_help("so no sentence uses this production"))
+        })
     }
 
     fn repeated_productions(&self) -> Option<Error> {

@@ -1,6 +1,7 @@
 //! Reads fact files: a grammar, facts and inputs in one JSON object.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::builder::{Builder, Draft, Span, parse_formalism, parse_weight};
 use super::doubts::shorten;
@@ -37,7 +38,7 @@ impl FactFile {
             .into_iter()
             .flatten()
             .find_map(|part| document.first_guess(part.span()));
-        let (grammar, grammar_path) = match grammar {
+        let (mut grammar, grammar_path) = match grammar {
             None => (None, None),
             Some(path) if path.is_string() => {
                 let (grammar, path) = load_named_grammar(path, folder, options)?;
@@ -46,6 +47,9 @@ impl FactFile {
             Some(json) => (Some(read_grammar(json.blaming(ErrorKind::Grammar), &document)?), None),
         };
         let facts = read_facts(facts)?;
+        if let Some(grammar) = &mut grammar {
+            Arc::make_mut(&mut grammar.content).facts.clone_from(&facts);
+        }
         let inputs = inputs.map_or(Ok(Vec::new()), |json| json.array("an array of inputs"))?;
         let spans = inputs.into_iter().map(Json::span).collect::<Vec<_>>().into_iter();
         let inputs = Inputs { document, spans, count: 0, cursor: LineCursor::default() };

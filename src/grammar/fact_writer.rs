@@ -4,29 +4,26 @@ use std::io::{self, BufWriter, Write};
 
 use super::fact_file::VERSION;
 use super::{Element, Entry, FactValue, Facts, Grammar, Input, Production, SymbolKind};
-use crate::error::{Error, ErrorKind, Result};
 
 /// Writes a fact file that reads back as the same grammar, facts and entries.
 ///
 /// # Errors
 ///
 /// If writing fails, or an entry has no input. Such an entry is left out, the file is finished,
-/// and the first entry's error is returned.
+/// and the first entry's error is returned as `InvalidData`.
 pub fn write_fact_file(
     out: impl Write,
     grammar: &Grammar,
     facts: &Facts,
     entries: impl IntoIterator<Item = Entry>,
-) -> Result<()> {
+) -> io::Result<()> {
     let mut first_fault = None;
     let readable = entries.into_iter().filter(|entry| {
         let fault = entry.input().err();
         fault.map(|fault| first_fault.get_or_insert_with(|| fault.clone())).is_none()
     });
-    Writer { out: BufWriter::new(out), grammar }.file(facts, readable).map_err(|cause| {
-        Error::new(ErrorKind::Io, format!("cannot write the fact file: {cause}"))
-    })?;
-    first_fault.map_or(Ok(()), Err)
+    Writer { out: BufWriter::new(out), grammar }.file(facts, readable)?;
+    first_fault.map_or(Ok(()), |fault| Err(io::Error::new(io::ErrorKind::InvalidData, fault)))
 }
 
 struct Writer<'a, W> {

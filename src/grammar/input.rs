@@ -6,7 +6,7 @@ use std::fmt;
 use hashbrown::HashSet;
 
 use super::{Grammar, SymbolKind};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, near_names};
 use crate::text::limits::LAST_POSITION;
 use crate::text::{ReadOptions, is_space, normalize, tokens};
 
@@ -194,13 +194,22 @@ impl Splitter {
 }
 
 impl Grammar {
-    /// Whether one of the grammar's words is a single character of white space.
-    pub fn has_space_word(&self) -> bool {
+    /// Whether this is one of its words.
+    pub fn has_word(&self, word: &str) -> bool {
+        self.find(SymbolKind::Word, &normalize(word)).is_some()
+    }
+
+    /// A few of its words that `word` could be a slip for, nearest first.
+    pub fn near_words(&self, word: &str) -> Vec<&str> {
+        near_names(word, self.symbols(SymbolKind::Word).map(|known| self.name(known)))
+    }
+
+    fn has_space_word(&self) -> bool {
         self.symbols(SymbolKind::Word).any(|word| self.name(word).parse().is_ok_and(is_space))
     }
 
     /// Splits a sentence as `options` say. White space is a token only if the sentence is split
-    /// into characters and [the grammar has a word for it](Self::has_space_word).
+    /// into characters and a word of the grammar is one character of white space.
     pub fn input(&self, text: &str, options: &ReadOptions) -> Input {
         Splitter::new(options.chars, Some(self)).split(text)
     }

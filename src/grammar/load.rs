@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::str::FromStr;
-use std::sync::Arc;
 
 use super::fact_file::{FactFile, folder_of, is_fact_file};
 use super::sniff::format_of_name;
@@ -46,13 +45,10 @@ impl Grammar {
         if !is_fact_file(&document) && format_of_name(path) != InputFormat::FactFile {
             return reader::read(document);
         }
-        let file = FactFile::read(document, folder_of(path), options)?;
-        let mut grammar = file.grammar.ok_or_else(|| {
+        FactFile::read(document, folder_of(path), options)?.grammar.ok_or_else(|| {
             let message = format!("the fact file {} has no `grammar`", path.display());
             Error::new(ErrorKind::Grammar, message)
-        })?;
-        Arc::make_mut(&mut grammar.content).facts = file.facts;
-        Ok(grammar)
+        })
     }
 }
 

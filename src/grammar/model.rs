@@ -53,7 +53,7 @@ pub struct Grammar {
 pub(super) struct Content {
     pub file: String,
     pub symbols: Symbols,
-    pub productions: Vec<Entry>,
+    pub productions: Vec<StoredProduction>,
     /// The right sides of all productions, one after another.
     pub right_sides: Vec<Element>,
     pub is_weighted: bool,
@@ -62,7 +62,7 @@ pub(super) struct Content {
 }
 
 #[derive(Clone)]
-pub(super) struct Entry {
+pub(super) struct StoredProduction {
     pub lhs: Symbol,
     pub pop: Option<Symbol>,
     pub rhs: std::ops::Range<u32>,
@@ -145,7 +145,7 @@ impl Grammar {
         &self.content.warnings
     }
 
-    /// The facts for all inputs, if [`load`](Self::load) took the grammar from a fact file.
+    /// The facts for all inputs, if the grammar is from a fact file.
     pub fn facts(&self) -> &Facts {
         &self.content.facts
     }
@@ -195,7 +195,8 @@ impl Grammar {
     }
 
     pub(crate) fn production(&self, number: u32) -> Production<'_> {
-        let Entry { lhs, pop, ref rhs, weight, line } = self.content.productions[number as usize];
+        let StoredProduction { lhs, pop, ref rhs, weight, line } =
+            self.content.productions[number as usize];
         let rhs = &self.content.right_sides[rhs.start as usize..rhs.end as usize];
         Production { lhs, pop, rhs, weight, line }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::doubts::shorten;
-use super::model::Entry;
+use super::model::StoredProduction;
 use super::{Element, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Result, suggest};
 use crate::text::normalize;
@@ -51,7 +51,13 @@ impl Grammar {
         let lhs = content.symbols.intern(SymbolKind::Nonterminal, &name);
         let at = content.right_sides.len() as u32;
         content.right_sides.push(Element { symbol: self.start, push: None });
-        content.productions.push(Entry { lhs, pop: None, rhs: at..at + 1, weight: 1.0, line });
+        content.productions.push(StoredProduction {
+            lhs,
+            pop: None,
+            rhs: at..at + 1,
+            weight: 1.0,
+            line,
+        });
         Self { content: Arc::new(content), start: lhs, formalism: self.formalism }
     }
 }

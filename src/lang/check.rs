@@ -2,7 +2,7 @@
 
 use super::flatten::flatten;
 use super::include::{Home, Source};
-use super::notation;
+use super::notation::{self, Piece};
 use super::program::{
     Columns, Literal, MOST_COLUMNS, Origin, Predicate, Program, Relation, Role, Rule, Stacks, Term,
 };
@@ -28,8 +28,9 @@ pub fn check(sources: Vec<Source>, statements: Vec<Statement>) -> Result<Program
             Statement::Include(_) => {}
         }
     }
+    let mut replaced = Vec::new();
     for clause in clauses {
-        add_rule(&mut program, clause)?;
+        add_rule(&mut program, clause, &mut replaced)?;
     }
     find_dependence_on_input(&mut program);
     find_contributors(&mut program);
@@ -143,6 +144,12 @@ fn apply_attribute(
         let template = text_argument(program, attribute)?;
         relation.notation = notation::read(template, relation.columns.len())
             .map_err(|message| program.error(attribute.arguments[0].span, message))?;
+        // Each use is a search, which a chart of items could not afford.
+        if relation.notation.contains(&Piece::Proof)
+            && !matches!(role, Role::Unsupported | Role::Cut)
+        {
+            return Err(refuse("`{proof}` is only for `unsupported` and `cut`".into()));
+        }
     }
     Ok(())
 }
@@ -156,14 +163,24 @@ fn key_columns(program: &Program, columns: usize, arguments: &[Expr]) -> Result<
     })
 }
 
-fn add_rule(program: &mut Program, clause: Clause) -> Result<()> {
+/// `replaced` has each file and label that `#[replaces]` has been applied for.
+fn add_rule(
+    program: &mut Program,
+    clause: Clause,
+    replaced: &mut Vec<(usize, String)>,
+) -> Result<()> {
     let mut label = None;
     for attribute in &clause.attributes {
         match attribute.name.text.as_str() {
             "rule" => label = Some(text_argument(program, attribute)?.to_owned()),
             "replaces" => {
-                let replaced = remove_included_rules(program, attribute)?;
-                label = label.or(Some(replaced));
+                let target =
+                    (attribute.name.span.file, text_argument(program, attribute)?.to_owned());
+                label = label.or(Some(target.1.clone()));
+                if !replaced.contains(&target) {
+                    remove_included_rules(program, attribute)?;
+                    replaced.push(target);
+                }
             }
             _ => return Err(unknown_attribute(program, attribute, &["rule", "replaces"])),
         }
@@ -175,13 +192,13 @@ fn add_rule(program: &mut Program, clause: Clause) -> Result<()> {
 }
 
 /// Drops the rules of other files that bear the label which `#[replaces]` names.
-fn remove_included_rules(program: &mut Program, attribute: &Attribute) -> Result<String> {
+fn remove_included_rules(program: &mut Program, attribute: &Attribute) -> Result<()> {
     let label = text_argument(program, attribute)?;
     let is_included = |rule: &Rule| rule.clause.head.name.span.file != attribute.name.span.file;
     let before = program.rules.len();
     program.rules.retain(|rule| !(is_included(rule) && rule.label == label));
     if program.rules.len() < before {
-        return Ok(label.to_owned());
+        return Ok(());
     }
     let message = format!("no included rule is labelled \"{label}\"");
     let labels = program.rules.iter().filter(|it| is_included(it)).map(|it| it.label.as_str());

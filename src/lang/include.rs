@@ -69,7 +69,10 @@ struct Loader<'a> {
 impl Loader<'_> {
     fn splice(&mut self, file: usize) -> Result<()> {
         self.open.push(file);
-        for statement in reader::read(&self.sources[file], file)? {
+        // What a file includes comes before its own statements, so that they can replace it.
+        let mut statements = reader::read(&self.sources[file], file)?;
+        statements.sort_by_key(|it| !matches!(it, Statement::Include(_)));
+        for statement in statements {
             match statement {
                 Statement::Include(name) => self.include(&name)?,
                 other => self.statements.push(other),

@@ -22,7 +22,17 @@ pub fn infer(program: &Program, rule: &mut Rule) -> Result<()> {
             inference.propagate(&rule.body)?;
         }
     }
+    for Literal { predicate, terms, spans, .. } in &rule.body {
+        if *predicate == Predicate::Cons
+            && matches!(terms[0], Term::Number(_))
+            && inference.type_of(terms[2]).is_none()
+        {
+            inference.require(terms[2], spans[2], &Type::List(Box::new(Type::Int)))?;
+            inference.propagate(&rule.body)?;
+        }
+    }
     rule.body.iter().try_for_each(|literal| inference.comparable(literal))?;
+    inference.propagate(&rule.body)?;
     let types = inference.types;
     for (variable, found) in rule.variables.iter_mut().zip(types) {
         variable.of_type = found.unwrap_or(Type::Int);

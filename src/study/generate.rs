@@ -63,6 +63,9 @@ fn check_request(runner: &Runner, semantics: Semantics, direction: Direction) ->
     if direction == Direction::TopDown && !semantics.has_directions() {
         return refuse(format!("`{semantics}` has only one form"), "leave out --top-down");
     }
+    if !semantics.records_steps() && runner.bounds.max_steps.is_some() {
+        return refuse(format!("`{semantics}` has no steps to bound"), "leave out --max-steps");
+    }
     if semantics.records_steps()
         && runner.bounds.max_steps.is_none()
         && let Some(symbol) = runner.cyclic_symbol()?

@@ -90,7 +90,13 @@ fn spaced<S: std::borrow::Borrow<str>>(parts: &[S]) -> String {
 
 impl Shape {
     pub(super) fn show(&self, vocabulary: &Vocabulary) -> String {
-        let words = |symbols| spaced(&names(vocabulary, symbols));
+        let word = |&word: &Symbol| match vocabulary.name(word) {
+            name if matches!(name, "" | "ε") || name.contains(char::is_whitespace) => {
+                vocabulary.show_symbol(word)
+            }
+            name => name.to_owned(),
+        };
+        let words = |symbols: &[Symbol]| spaced(&symbols.iter().map(word).collect::<Vec<_>>());
         let form = |symbols| spaced(&quoted(vocabulary, symbols));
         let transition = |Transition { label, stack }: &Transition| {
             let states = marks(vocabulary, stack.iter().rev()).concat();

@@ -46,7 +46,9 @@ impl Runner {
 
     pub fn parse(&self, parser: &Parser, words: &[Symbol]) -> Result<Parse> {
         let tokens = words.iter().map(|&word| self.grammar.name(word));
-        parser.with_limits(self.limits()?).parse(Input::from_tokens(tokens))
+        let parse = parser.with_limits(self.limits()?).parse(Input::from_tokens(tokens))?;
+        // The parser knows only the time that was left, which would mean nothing in a message.
+        self.limits().map(|_| parse)
     }
 
     /// Leaves time that was spent elsewhere out of the count.

@@ -55,8 +55,9 @@ enum Source {
 impl Source {
     fn new(runner: &mut Runner, vocabulary: &Vocabulary) -> Result<Source> {
         let most = runner.bounds.max_length;
-        let none = Error::new(ErrorKind::Usage, format!("no sentence has {most} words or fewer"))
-            .with_help("raise --max-length");
+        let none =
+            Error::new(ErrorKind::Usage, format!("no sentence has a length of {most} or less"))
+                .with_help("raise --max-length, unless `analyze` finds the language empty");
         if runner.formalism != Formalism::ContextFree {
             let slice = runner.slice(Semantics::Language, Direction::TopDown, [0, most])?;
             return match slice.objects.is_empty() {

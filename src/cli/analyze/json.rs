@@ -1,13 +1,13 @@
 //! The analyses as one JSON object.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io::Write;
 
 use chartlog::{Analysis, Citation, Conflict, Nonterminal, Result};
 use serde::Serialize;
 
 use super::{Support, is_undefined, is_unused};
-use crate::terminal::Outcome;
+use crate::terminal::{Outcome, write_json};
 
 #[derive(Serialize)]
 struct GrammarRecord<'a> {
@@ -94,14 +94,9 @@ pub fn grammar<'a>(
             .collect(),
         symbols: with_symbols.then(|| all().map(SymbolRecord::new).collect()).transpose()?,
     };
-    write_line(out, &record)
+    Ok(write_json(out, &record)?)
 }
 
 pub fn symbol(out: &mut dyn Write, symbol: Nonterminal<'_>) -> Outcome<()> {
-    write_line(out, &SymbolRecord::new(symbol)?)
-}
-
-fn write_line(out: &mut dyn Write, record: &impl Serialize) -> Outcome<()> {
-    serde_json::to_writer(&mut *out, record).map_err(io::Error::from)?;
-    Ok(writeln!(out)?)
+    Ok(write_json(out, &SymbolRecord::new(symbol)?)?)
 }

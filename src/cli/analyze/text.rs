@@ -7,6 +7,7 @@ use chartlog::{Analysis, Citation, Conflict, Formalism, Grammar, Nonterminal, Re
 use unicode_width::UnicodeWidthStr;
 
 use super::{Support, is_undefined, is_unused};
+use crate::show::text::{plural, quoted};
 use crate::terminal::{BAD, DOUBTFUL, FAINT, GOOD, Outcome, STRONG, printable};
 
 const MOST_FINDINGS: usize = 5;
@@ -21,16 +22,8 @@ pub struct Page<'a> {
     is_shortened: bool,
 }
 
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-fn quoted(word: Option<&str>) -> String {
-    match word {
-        None => "⊣".to_owned(),
-        Some(word) if word.contains('\'') => format!("\"{word}\""),
-        Some(word) => format!("'{word}'"),
-    }
+fn word_or_end(word: Option<&str>) -> String {
+    word.map_or("⊣".to_owned(), quoted)
 }
 
 impl<'a> Page<'a> {
@@ -46,9 +39,9 @@ impl<'a> Page<'a> {
     ) -> Outcome<()> {
         let symbols: Vec<Nonterminal<'_>> = analysis.nonterminals().collect();
         let sizes = [
-            counted(grammar.production_count(), "production"),
-            counted(symbols.len(), "nonterminal"),
-            counted(analysis.words().count(), "word"),
+            plural(grammar.production_count(), "production"),
+            plural(symbols.len(), "nonterminal"),
+            plural(analysis.words().count(), "word"),
         ];
         let (file, formalism) = (grammar.file(), grammar.formalism());
         let summary =
@@ -210,7 +203,7 @@ impl<'a> Page<'a> {
 
     fn conflicts(&mut self, indent: usize, symbol: Nonterminal<'_>, most: usize) -> Outcome<()> {
         let show = |page: &mut Self, conflict: Conflict| {
-            page.line(indent, &format!("before {}", quoted(conflict.word.as_deref())))?;
+            page.line(indent, &format!("before {}", word_or_end(conflict.word.as_deref())))?;
             page.citations(indent + 2, &conflict.productions, MOST_PRODUCTIONS)
         };
         self.list(indent, symbol.conflict_count(), most, symbol.conflicts(), show)
@@ -238,7 +231,7 @@ impl<'a> Page<'a> {
 
     fn words(&mut self, words: &[&str], most: usize, sign: Option<&str>) -> String {
         let shown = self.shown(words.len(), most);
-        let mut parts: Vec<String> = words[..shown].iter().map(|word| quoted(Some(word))).collect();
+        let mut parts: Vec<String> = words[..shown].iter().map(|word| quoted(word)).collect();
         parts.extend(sign.map(str::to_owned));
         parts.extend((shown < words.len()).then(|| format!("and {} more", words.len() - shown)));
         if parts.is_empty() { "none".to_owned() } else { parts.join(" ") }

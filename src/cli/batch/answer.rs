@@ -4,7 +4,7 @@ use chartlog::{Error, ErrorKind, Verdict};
 
 use super::fingerprint::Seal;
 use super::jobs::{Job, Task};
-use super::pool::Weigh;
+use crate::pool::Weigh;
 use crate::record::{Record, Request};
 
 pub enum Answer {
@@ -44,7 +44,12 @@ pub fn answer(job: Job, request: &Request, is_sealed: bool) -> Answer {
     let sealer = is_sealed.then(|| Seal::begin(&entry));
     let mut record = Record::new(entry.id(), entry.meta(), context.parser.schema().name());
     record.file.clone_from(&context.file);
-    let (record, verdict) = match entry.into_input().and_then(|input| context.parser.parse(input)) {
+    let in_input = |error: Error| {
+        let file = context.file.as_ref().map(|name| format!(" of {name}")).unwrap_or_default();
+        Error::new(error.kind(), format!("input {}{file}: {error}", record.id))
+    };
+    let parse = entry.into_input().and_then(|input| context.parser.parse(input).map_err(in_input));
+    let (record, verdict) = match parse {
         Ok(parse) => (record.with_parse(&parse, request), Ok(parse.verdict())),
         Err(error) => (record.with_error(&error), Err(error)),
     };

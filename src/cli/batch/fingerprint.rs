@@ -5,12 +5,12 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
-use chartlog::{Entry, Facts, Result, Schema, write_fact_file};
+use chartlog::{Entry, Error, ErrorKind, Facts, Result, Schema, write_fact_file};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Args;
-use super::sources::{Source, is_stored};
+use crate::files::sources::{Source, is_stored};
 
 /// All that the records depend on and that is known before the first.
 #[derive(Deserialize, Serialize)]
@@ -55,7 +55,8 @@ impl Fingerprinter {
     ) -> Result<()> {
         // Common parts count once, so that one more file is not taken for another grammar.
         if self.files == 0 || args.grammar.is_none() {
-            write_fact_file(&mut self.grammar, source.grammar(), &Facts::new(), [])?;
+            write_fact_file(&mut self.grammar, source.grammar(), &Facts::new(), [])
+                .map_err(|cause| Error::new(ErrorKind::Io, cause.to_string()))?;
             self.schema.add((schema.name(), schema.engine()));
             schema.sources().for_each(|(_, text)| self.schema.add(text));
         }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use chartlog::{Entry, Error, Grammar, Parser, Result, Schema};
 
 use super::Args;
-use super::pool::Weigh;
-use super::sources::{Source, Sources, is_stored};
+use crate::files::sources::{Source, Sources, is_stored};
+use crate::files::unused_facts::UnusedFacts;
 use crate::options::find_schema;
-use crate::unused_facts::UnusedFacts;
+use crate::pool::Weigh;
 
 pub enum Job {
     Input(Task),

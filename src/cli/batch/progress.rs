@@ -10,7 +10,8 @@ use serde::Deserialize;
 
 use super::Args;
 use super::jobs::Task;
-use super::sources::is_stored;
+use crate::files::sources::is_stored;
+use crate::show::text::plural;
 use crate::terminal::{self, Exit};
 
 /// How many faulty inputs are shown in full. Each has its record in any case.
@@ -81,7 +82,7 @@ impl Progress {
     pub fn draw(&self) {
         if !self.bar.is_hidden() {
             self.bar.set_position(self.bytes);
-            self.bar.set_message(counted(self.records(), "input"));
+            self.bar.set_message(plural(self.records(), "input"));
         }
     }
 
@@ -99,7 +100,7 @@ impl Progress {
 
     fn summary(&self) -> String {
         let seconds = self.began.elapsed().as_secs_f64();
-        let mut summary = format!("{} in {seconds:.2} s", counted(self.records(), "input"));
+        let mut summary = format!("{} in {seconds:.2} s", plural(self.records(), "input"));
         let verdicts = self.verdicts.iter().map(|(verdict, count)| format!("{count} {verdict}"));
         let errors = (self.errors > 0).then(|| format!("{} error", self.errors));
         for (at, part) in verdicts.chain(errors).enumerate() {
@@ -109,7 +110,7 @@ impl Progress {
             summary += &format!("; {} kept from an earlier run", self.kept);
         }
         if self.faulty_files > 0 {
-            summary += &format!("; {} skipped", counted(self.faulty_files, "faulty file"));
+            summary += &format!("; {} skipped", plural(self.faulty_files, "faulty file"));
         }
         summary
     }
@@ -125,8 +126,4 @@ fn bar(args: &Args) -> ProgressBar {
     let style = ProgressStyle::with_template(template);
     bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_finish(ProgressFinish::AndClear)
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

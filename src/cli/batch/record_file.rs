@@ -12,8 +12,8 @@ use chartlog::{Error, ErrorKind, Result};
 
 use super::fingerprint::{Fingerprint, Seal};
 use super::jobs::Job;
-use super::output::{cannot_write, refuse_overwriting};
 use super::progress::Progress;
+use crate::files::output::{cannot_write, refuse_overwriting};
 
 pub struct RecordFile {
     path: PathBuf,

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::answer::Answer;
-use super::pool::Sink;
 use super::progress::Progress;
 use super::record_file::RecordFile;
+use crate::pool::Sink;
 use crate::terminal::Outcome;
 
 const BUFFER_BYTES: usize = 64 << 10;

@@ -6,7 +6,7 @@ use chartlog::Verdict;
 
 use super::Comparison;
 use super::summary::{Cost, Summary};
-use crate::parse::text;
+use crate::show::text;
 use crate::terminal::printable;
 
 pub enum Figure {

@@ -6,9 +6,9 @@ use chartlog::{
     Entry, Error, ErrorKind, Facts, Grammar, Input, Parse, Parser, ReadOptions, Result, Suite,
 };
 
-use crate::batch::sources::{Sources, is_stored};
-use crate::parse::text;
+use crate::files::sources::{Sources, is_stored};
 use crate::record::Record;
+use crate::show::text;
 use crate::terminal::{self, printable};
 
 #[derive(Default)]

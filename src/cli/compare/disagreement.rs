@@ -3,8 +3,8 @@
 use super::Comparison;
 use super::contender::{Cell, Contender};
 use super::corpus::Corpus;
-use crate::explain::proof;
-use crate::parse::text;
+use crate::show::proof;
+use crate::show::text;
 use crate::terminal::printable;
 
 const MOST_STEPS: usize = 100;

@@ -9,7 +9,7 @@ use super::Comparison;
 use super::columns::abridged;
 use super::contender::Contender;
 use super::corpus::Case;
-use crate::parse::{export, text};
+use crate::show::{export, text};
 use crate::terminal::printable;
 
 const MOST_SAMPLES: usize = 8;
@@ -48,7 +48,14 @@ struct Detail {
     /// Indices into the page's drawings.
     trees: Vec<usize>,
     /// The steps nearest to the goal, which comes first.
-    proof: Vec<ProofStep>,
+    proof: Vec<Step>,
+}
+
+#[derive(Serialize)]
+struct Step {
+    item: String,
+    rule: String,
+    premises: Vec<usize>,
 }
 
 /// Trees as SVG. Schemata that agree have the same, so each is kept once.
@@ -137,19 +144,19 @@ fn heat(parse: &Parse, stride: u32) -> Option<Vec<[u32; 4]>> {
 }
 
 /// Renumbers the steps breadth first from the goal. A premise may point beyond those that are kept.
-fn near_goal(steps: &[ProofStep]) -> Vec<ProofStep> {
+fn near_goal(steps: &[ProofStep]) -> Vec<Step> {
     let mut queue = Vec::from_iter(steps.len().checked_sub(1));
     let (mut kept, mut numbers) = (Vec::new(), BTreeMap::new());
     while let Some(&next) = queue.get(kept.len()).filter(|_| kept.len() < MOST_STEPS) {
-        let mut step = steps[next].clone();
+        let ProofStep { item, rule, premises, .. } = &steps[next];
+        let mut step =
+            Step { item: bounded(item), rule: bounded(rule), premises: premises.clone() };
         for premise in &mut step.premises {
             *premise = *numbers.entry(*premise).or_insert_with(|| {
                 queue.push(*premise);
                 queue.len() - 1
             });
         }
-        step.item = bounded(&step.item);
-        step.conditions.clear();
         kept.push(step);
     }
     kept

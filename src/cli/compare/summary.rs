@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::contender::{Cell, Contender};
 use super::corpus::Corpus;
-use crate::parse::text::plural;
+use crate::show::text::plural;
 
 /// Two points always lie on a line, so they show nothing.
 const FEWEST_LENGTHS: usize = 3;

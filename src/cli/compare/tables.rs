@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::Comparison;
 use super::columns::{self, Figure};
-use crate::parse::text;
+use crate::show::text;
 use crate::terminal::{BAD, STRONG, printable};
 
 pub fn aligned(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {

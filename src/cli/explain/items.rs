@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use chartlog::{ChartItem, Parse, Result, Verdict};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::parse::text;
+use crate::show::text;
 use crate::terminal::{FAINT, STRONG, printable};
 
 const MOST_FURTHEST: usize = 12;

@@ -12,9 +12,9 @@ use crate::error::Result;
 #[non_exhaustive]
 pub struct Check {
     /// What it is called, such as `Lemma 1`.
-    pub name: &'static str,
+    pub name: String,
     /// What it says.
-    pub statement: &'static str,
+    pub statement: String,
     /// How the test came out.
     pub status: CheckStatus,
     /// How many objects were compared.
@@ -30,6 +30,7 @@ pub struct Check {
 /// How a [`Check`] came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum CheckStatus {
     /// The statement is true within the bounds.
     Holds,
@@ -53,17 +54,13 @@ impl fmt::Display for CheckStatus {
 }
 
 impl Check {
-    pub(super) fn new(
-        name: &'static str,
-        statement: &'static str,
-        evidence: Result<Evidence>,
-    ) -> Check {
+    pub(super) fn new(name: &str, statement: &str, evidence: Result<Evidence>) -> Check {
         let Evidence { status, compared, witness, note } = evidence.unwrap_or_else(|error| {
             let mut evidence = Evidence::holds(0);
             evidence.doubt(|| error.to_string());
             evidence
         });
-        Check { name, statement, status, compared, witness, note }
+        Check { name: name.into(), statement: statement.into(), status, compared, witness, note }
     }
 }
 
@@ -127,10 +124,11 @@ impl Evidence {
     /// Takes in another part of the same check.
     pub fn add(&mut self, part: Evidence) {
         self.compared += part.compared;
-        if let (CheckStatus::Fails, Some(witness), Some(note)) =
-            (part.status, part.witness, part.note)
-        {
-            self.refute(witness, note);
+        let note = part.note.unwrap_or_default();
+        match part.status {
+            CheckStatus::Holds => {}
+            CheckStatus::Fails => self.refute(part.witness.unwrap_or_default(), note),
+            CheckStatus::Unknown | CheckStatus::Skipped => self.doubt(|| note),
         }
     }
 

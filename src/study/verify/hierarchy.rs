@@ -45,7 +45,7 @@ fn both_ways(
 }
 
 fn step_bound(sets: &Sets) -> Option<String> {
-    sets.runner.bounds.max_steps.map(|steps| format!("for trees of up to {steps} productions"))
+    sets.runner.bounds.max_steps.map(|steps| format!("with --max-steps {steps}"))
 }
 
 fn abstracts(

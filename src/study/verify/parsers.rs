@@ -69,7 +69,7 @@ fn on_inputs(
             break;
         }
     }
-    Ok(evidence.noting(Some(format!("on {} inputs", inputs.len()))))
+    Ok(evidence.noting(Some(format!("inputs: {}", inputs.len()))))
 }
 
 fn theorem_6(sets: &mut Sets) -> Result<Evidence> {

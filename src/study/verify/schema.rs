@@ -31,7 +31,7 @@ impl Grammar {
     /// let grammar = Grammar::from_text("S -> 'a' S | 'b'")?;
     /// let lenient = Schema::from_rules("include!(\"earley\"); goal() <-- length(2);")?;
     /// let checks = grammar.verify_schema(&lenient, Bounds::up_to(3));
-    /// assert_eq!((checks[0].name, checks[0].witness.as_deref()), ("sound", Some("a a")));
+    /// assert_eq!((&*checks[0].name, checks[0].witness.as_deref()), ("sound", Some("a a")));
     /// # Ok::<(), chartlog::Error>(())
     /// ```
     pub fn verify_schema(&self, schema: &Schema, bounds: Bounds) -> Vec<Check> {
@@ -56,16 +56,18 @@ fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result
     let lengths = [0, sets.runner.bounds.max_length];
     let slice = sets.runner.slice(Semantics::Language, Direction::BottomUp, lengths)?;
     let language: Set = slice.objects.into_iter().map(|it| it.1).collect();
-    let counter = Counter::new(sets)?;
-
     let [sound, complete, counts] = evidence;
+    let counter = Counter::new(sets, schema)?;
+
     for string in strings.up_to(sets.max_length()) {
         let (parse, shown) = (sets.runner.parse(&parser, &string)?, || sets.show_words(&string));
         let is_sentence = language.contains(&Shape::Sentence(string.clone()));
         let concerned = if is_sentence { &mut *complete } else { &mut *sound };
         concerned.compared += 1;
         match (parse.verdict(), is_sentence, &slice.cut) {
-            (Verdict::Accept, true, _) => compare_counts(sets, &counter, &string, &parse, counts),
+            (Verdict::Accept, true, _) => {
+                counter.iter().for_each(|it| compare_counts(sets, it, &string, &parse, counts));
+            }
             (Verdict::Accept, false, None) => {
                 concerned.refute(shown(), "is accepted, but is no sentence: unsound".to_owned());
             }
@@ -80,11 +82,13 @@ fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result
     if let Some(cut) = slice.cut {
         complete.doubt(|| cut.to_string());
     }
-    if complete.status == CheckStatus::Unknown {
+    if counter.is_none() {
+        *counts = Evidence::skipped("no other schema can count these trees");
+    } else if complete.status == CheckStatus::Unknown {
         counts.doubt(|| "not every sentence has a verdict".to_owned());
     } else if counts.compared == 0 && counts.status == CheckStatus::Holds {
         *counts = Evidence::skipped("it accepted no sentence");
-    } else if let Counter::Parser(reference) = counter {
+    } else if let Some(Counter::Parser(reference)) = counter {
         let note = format!("against those of `{}`", reference.schema().name());
         *counts = counts.clone().noting(Some(note));
     }
@@ -105,12 +109,12 @@ fn check_size(sets: &Sets, strings: &Strings) -> Result<()> {
 enum Counter {
     /// The syntax trees themselves, counted by their words.
     Trees(HashMap<Vec<Symbol>, u64>),
-    /// A built-in schema, where trees have stacks or are too many to list.
-    Parser(Parser),
+    /// Another built-in schema, where trees have stacks or are too many to list.
+    Parser(Box<Parser>),
 }
 
 impl Counter {
-    fn new(sets: &mut Sets) -> Result<Counter> {
+    fn new(sets: &mut Sets, tested: &Schema) -> Result<Option<Counter>> {
         if !sets.grammar().has_indices()
             && sets.runner.cyclic_symbol()?.is_none()
             && let Ok(trees) = sets.of(Semantics::SyntaxTrees)
@@ -120,9 +124,15 @@ impl Counter {
                 .iter()
                 .filter_map(Shape::leaves)
                 .for_each(|it| *counts.entry(it).or_default() += 1);
-            return Ok(Counter::Trees(counts));
+            return Ok(Some(Counter::Trees(counts)));
         }
-        Ok(Counter::Parser(sets.runner.parser(&Schema::default_for(sets.grammar())?)?))
+        let default = Schema::default_for(sets.grammar())?;
+        let formalism = default.formalism();
+        let mut schemata =
+            std::iter::once(default).chain(Schema::names().flat_map(Schema::built_in));
+        let other =
+            schemata.find(|it| it.formalism() == formalism && it.source() != tested.source());
+        other.map(|it| Ok(Counter::Parser(sets.runner.parser(&it)?.into()))).transpose()
     }
 
     fn count(&self, sets: &Sets, sentence: &[Symbol]) -> Result<Count> {

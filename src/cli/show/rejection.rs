@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use chartlog::{Expected, Parse};
+use chartlog::{Expected, Formalism, Parse};
 use unicode_width::UnicodeWidthStr;
 
 use super::{report, text};
@@ -18,7 +18,16 @@ pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
     match parse.expected() {
         Ok(Some(expected)) => describe_fault(out, parse, &tokens, &expected)?,
         unexplained => {
-            writeln!(out, "not a sentence of the grammar")?;
+            let (schema, grammar) = (parse.parser().schema(), parse.parser().grammar());
+            if [schema.formalism(), Formalism::ContextFree].contains(&grammar.formalism()) {
+                writeln!(out, "not a sentence of the grammar")?;
+            } else {
+                writeln!(
+                    out,
+                    "not a sentence when the indices are read as {}",
+                    schema.formalism()
+                )?;
+            }
             let unknown = parse.unknown_words().next();
             if let Some(position) = tokens.iter().position(|&token| Some(token) == unknown) {
                 point_at(out, &tokens, position)?;
@@ -88,10 +97,13 @@ fn window<'a>(tokens: impl Iterator<Item = &'a &'a str>) -> Vec<String> {
 }
 
 fn name_unknown_words(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
+    let grammar = parse.parser().grammar();
     for word in parse.unknown_words().take(MOST_WORDS) {
         write!(out, "the grammar has no word {}", text::quoted(word))?;
-        let near: Vec<String> = parse.near_words(word).into_iter().map(text::quoted).collect();
-        if !near.is_empty() {
+        let near: Vec<String> = grammar.near_words(word).into_iter().map(text::quoted).collect();
+        if word.chars().all(|it| grammar.has_word(&it.to_string())) {
+            write!(out, "; --chars makes each character a token")?;
+        } else if !near.is_empty() {
             write!(out, "; did you mean {}?", near.join(" or "))?;
         }
         writeln!(out)?;

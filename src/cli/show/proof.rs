@@ -3,8 +3,8 @@
 use chartlog::Proof;
 use serde::Serialize;
 
-use crate::parse::export::dot_escape;
-use crate::parse::text;
+use crate::show::export::dot_escape;
+use crate::show::text;
 
 /// A step, with the numbers that a reader sees: they count from 1.
 #[derive(Serialize)]

@@ -3,23 +3,13 @@
 use std::io::{self, Write};
 
 use chartlog::{Parse, Value, Verdict};
-use serde::Serialize;
 
 use super::{rejection, text};
 use crate::record::{Record, Request};
-use crate::terminal::{self, BAD, DOUBTFUL, GOOD, Outcome, STRONG, printable};
+use crate::terminal::{self, BAD, DOUBTFUL, GOOD, STRONG, printable};
 
 pub fn record(parse: &Parse, request: &Request) -> Record {
     Record::new("1", None, parse.parser().schema().name()).with_parse(parse, request)
-}
-
-pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
-    writeln!(out)
-}
-
-pub fn print_json(value: &impl Serialize) -> Outcome<()> {
-    terminal::print(|out| Ok(write_json(out, value)?))
 }
 
 /// The verdict with its reasons. `found` says what an acceptance has yielded, if anything.

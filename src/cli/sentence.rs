@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use chartlog::{Grammar, Input, InputFile, Parse, Result};
 
+use crate::files::unused_facts::UnusedFacts;
 use crate::options::{FormatName, LimitOptions, Reading, SchemaChoice, Tokens};
 use crate::terminal;
-use crate::unused_facts::UnusedFacts;
 
 #[derive(clap::Args)]
 pub struct Sentence {

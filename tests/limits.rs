@@ -1,0 +1,55 @@
+//! Answers that are far larger than their chart end at a limit, and a limit never gives `reject`.
+
+use chartlog::{ErrorKind, Grammar, Parse, Parser, ParserOptions, Schema, Verdict};
+
+fn parse(grammar: &str, schema: &Schema, max_items: u64, sentence: &str) -> Parse {
+    let mut options = ParserOptions::default();
+    options.limits.max_items = max_items;
+    let grammar = Grammar::from_text(grammar).unwrap();
+    Parser::with_options(&grammar, schema, &options).parse(sentence).unwrap()
+}
+
+fn built_in(name: &str) -> Schema {
+    Schema::built_in(name).unwrap()
+}
+
+#[test]
+fn a_count_that_is_squared_forty_times_is_refused() {
+    let grammar = |depth: u32| {
+        let levels: String = (0..depth).map(|it| format!("A{it} -> A{0} A{0}\n", it + 1)).collect();
+        format!("{levels}A{depth} -> E |\nE ->")
+    };
+    assert_eq!(parse(&grammar(5), &built_in("earley"), 10_000, "").count().unwrap(), 1 << 32);
+    let huge = parse(&grammar(40), &built_in("earley"), 10_000, "");
+    assert_eq!(huge.verdict(), Verdict::Accept);
+    assert_eq!(huge.count().unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(huge.trees(1).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn shared_stacks_are_not_written_out_without_bound() {
+    let sentence = ["a ", "b ", "c "].map(|word| word.repeat(3_000)).concat();
+    let parse = parse(include_str!("../examples/abc.cfg"), &built_in("sig"), 500_000, &sentence);
+    assert_eq!(parse.count().unwrap(), 1);
+    assert_eq!(parse.trees(1).unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(parse.query("item").unwrap_err().kind(), ErrorKind::Limit);
+    let steps = parse.proof().unwrap().unwrap().steps;
+    assert!(steps.iter().all(|step| step.item.len() < 1_000));
+    assert!(steps.iter().any(|step| step.item.contains("I I (2936 more)]")));
+}
+
+#[test]
+fn an_unknown_word_settles_a_stopped_run_only_for_a_built_in_schema() {
+    let skipping = "include!(\"earley\"); item(d, i, k) <-- item(d, i, j), token(j, _, k);";
+    let (skipping, grammar) = (Schema::from_rules(skipping).unwrap(), "S -> 'a' S | 'a'");
+    assert_eq!(parse(grammar, &skipping, 1_000, "a um a").verdict(), Verdict::Accept);
+    assert_eq!(parse(grammar, &skipping, 3, "a um a").verdict(), Verdict::Unknown);
+    assert_eq!(parse(grammar, &built_in("earley"), 3, "a um a").verdict(), Verdict::Reject);
+}
+
+#[test]
+fn trees_too_light_to_rank_are_refused() {
+    let grammar = "S -> S A | A\nA -> B [1e-300] | C [1e-290]\nB -> 'a'\nC -> 'a'";
+    let parse = parse(grammar, &built_in("earley-fast"), 10_000_000, &"a ".repeat(110_000));
+    assert!(parse.trees(1).unwrap_err().to_string().contains("cannot be ranked"));
+}
