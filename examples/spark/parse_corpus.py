@@ -8,6 +8,7 @@ print. The sentences are UTF-8, and `chartlog` must be installed on every worker
 
 import argparse
 import json
+import os
 import shlex
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -25,7 +26,9 @@ def as_inputs(lines: Iterable[tuple[str, int]]) -> Iterator[str]:
 
 def parse(lines: RDD[str], command: list[str]) -> RDD[str]:
     """One record for each sentence. If `command` fails, so does the job."""
-    return lines.zipWithIndex().mapPartitions(as_inputs).pipe(shlex.join(command), checkCode=True)
+    inputs = lines.zipWithIndex().mapPartitions(as_inputs)
+    # `pipe` starts the command with no environment but what it is given.
+    return inputs.pipe(shlex.join(command), env={"PATH": os.environ["PATH"]}, checkCode=True)
 
 
 def main() -> None:
