@@ -36,7 +36,7 @@ def main(productions_path: str, sentences_path: str) -> None:
     start, *lines = Path(productions_path).read_text("utf-8").splitlines()
     grammar, names = translate([line.split() for line in lines], start)
 
-    class Words(Lexer):
+    class Words(Lexer):  # type: ignore[misc]
         def __init__(self, _configuration: object) -> None:
             pass
 

@@ -7,7 +7,7 @@ import json
 import sys
 from pathlib import Path
 
-import nltk  # type: ignore[import-untyped]
+import nltk
 
 
 def main(grammar_path: str, sentences_path: str | None = None) -> None:
