@@ -214,3 +214,9 @@ fn an_index_without_its_push_or_pop_gets_a_warning() {
     );
     assert_eq!(warnings("%formalism indexed\nS -> S[X] |"), "");
 }
+
+#[test]
+fn a_production_inside_a_continued_word_defines_no_name() {
+    let error = Grammar::from_text("S -> ε 'a \\\nε -> b'").unwrap_err();
+    assert!(error.to_string().contains("1:6: `ε` has a production only inside a continued line"));
+}

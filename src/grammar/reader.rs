@@ -20,6 +20,8 @@ pub(super) fn read(document: Document) -> Result<Grammar> {
         scanner: Scanner::new(document.excerpt()),
         builder: Builder::new(document.excerpt(), document.text.len()),
         left_sides: OnceCell::new(),
+        special_uses: Vec::new(),
+        special_left_sides: HashSet::new(),
         last_left_side: None,
         rhs: Vec::new(),
         first_guess: None,
@@ -29,6 +31,11 @@ pub(super) fn read(document: Document) -> Result<Grammar> {
         reader.line()?;
     }
     reader.finish()
+}
+
+/// Whether this is a name only if it has a production.
+fn is_special(name: &str) -> bool {
+    name == EPSILON || name.contains('\'')
 }
 
 #[derive(Clone, Copy)]
@@ -43,6 +50,10 @@ struct Reader<'a> {
     builder: Builder<'a>,
     /// Collected only if a prime or ε turns up, whose meaning depends on them.
     left_sides: OnceCell<HashSet<&'a str>>,
+    /// Where such names were met, on the right and on the left. `left_sides` is only a look ahead,
+    /// which a word that runs over several lines can mislead.
+    special_uses: Vec<(&'a str, Span)>,
+    special_left_sides: HashSet<&'a str>,
     last_left_side: Option<LeftSide>,
     rhs: Vec<Element>,
     /// The first symbol whose spelling rests on a guess at the encoding.
@@ -53,6 +64,16 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn finish(mut self) -> Result<Grammar> {
+        if let Some((name, span)) =
+            self.special_uses.iter().find(|it| !self.special_left_sides.contains(it.0))
+        {
+            let message =
+                format!("`{}` has a production only inside a continued line", shorten(name));
+            return Err(self
+                .scanner
+                .error(span.clone(), message)
+                .with_help("join that line to the one before"));
+        }
         if let Some(offset) = self.first_guess {
             self.builder.warn(guess_warning(self.document.excerpt(), offset));
         }
@@ -130,6 +151,7 @@ impl<'a> Reader<'a> {
             self.scanner.offset -= 1;
             return Err(self.missing_arrow(&name[..name.len() - 1]));
         }
+        self.special_left_sides.extend(is_special(name).then_some(name));
         let symbol = self.symbol(SymbolKind::Nonterminal, name, span);
         let pop = self.index()?;
         self.scanner.skip_space();
@@ -205,6 +227,7 @@ impl<'a> Reader<'a> {
             return Err(error.with_help("if a comment starts here, put a space before it"));
         }
         if name != EPSILON || self.is_left_side(name) {
+            self.special_uses.extend(is_special(name).then(|| (name, span.clone())));
             let symbol = self.symbol(SymbolKind::Nonterminal, name, span);
             let push = self.index()?;
             self.rhs.push(Element { symbol, push });

@@ -39,8 +39,9 @@ fn both_ways(
     sets: &mut Sets,
     test: impl Fn(&mut Sets, Direction) -> Result<Evidence>,
 ) -> Result<Evidence> {
-    let mut evidence = test(sets, BottomUp)?;
-    evidence.add(test(sets, TopDown)?);
+    // The top-down sets are the larger, so a limit is met before any comparing.
+    let mut evidence = test(sets, TopDown)?;
+    evidence.add(test(sets, BottomUp)?);
     Ok(evidence)
 }
 
