@@ -14,6 +14,8 @@ use crate::workloads::{Workload, Workloads};
 pub enum Group {
     /// Recognition against the other parsers
     Peers,
+    /// Where libmarpa wins
+    Losses,
     /// Counting trees against recognition
     Count,
     /// Long inputs and large grammars
@@ -36,12 +38,16 @@ type Targets = Result<Vec<Target>>;
 
 impl Group {
     pub fn needs(self, peer: Peer) -> bool {
-        matches!((self, peer), (Self::Peers, _) | (Self::Analyze, Peer::Nltk))
+        matches!(
+            (self, peer),
+            (Self::Peers, _) | (Self::Losses, Peer::Libmarpa) | (Self::Analyze, Peer::Nltk)
+        )
     }
 
     pub fn run(self, bench: &Bench, workloads: &Workloads) -> Targets {
         let group = match self {
             Self::Peers => peers,
+            Self::Losses => losses,
             Self::Count => count,
             Self::Scale => scale,
             Self::Weights => weights,
@@ -83,6 +89,25 @@ fn peers(bench: &Bench, workloads: &Workloads) -> Targets {
     race("Right recursion, 120,000 tokens", &list, &[("earley-fast", 1.0)])?;
     targets.extend(memory);
     Ok(targets)
+}
+
+/// Leo's items keep libmarpa linear on all right recursion. One word of lookahead cannot.
+fn losses(bench: &Bench, workloads: &Workloads) -> Targets {
+    for (title, schema, workload) in [
+        (
+            "Right recursion past lookahead, 4,000 tokens",
+            "earley-fast",
+            workloads.open_ended(4_000)?,
+        ),
+        ("Right recursion as printed, 4,000 tokens", "earley", workloads.right_recursive(4_000)?),
+    ] {
+        let mut field = vec![bench.batch(schema, &workload, &["-s", schema])];
+        if bench.peers.contains(&Peer::Libmarpa) {
+            field.push(Peer::Libmarpa.contestant(&workload)?);
+        }
+        bench.race_all(title, field);
+    }
+    Ok(Vec::new())
 }
 
 fn count(bench: &Bench, workloads: &Workloads) -> Targets {

@@ -127,6 +127,15 @@ impl Workloads {
         })
     }
 
+    /// The next word never tells whether the list has ended.
+    pub fn open_ended(&self, tokens: usize) -> Result<Workload> {
+        let grammar = self.file("open.cfg", "%start S\nS -> L 'x' 'y'\nL -> 'x' | 'x' L\n")?;
+        Workload::of_sentences(grammar, &format!("{tokens}.txt"), 1, |out| {
+            repeat(out, "x", tokens - 1)?;
+            write!(out, "y")
+        })
+    }
+
     /// An array of nested values, which ends with the first that reaches the length.
     pub fn json(&self, tokens: usize) -> Result<Workload> {
         let random = &mut Rng::with_seed(SEED);
