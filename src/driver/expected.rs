@@ -33,7 +33,10 @@ impl Parser {
         let prepared =
             Prepared::new(self.grammar(), &Schema::internal("analysis/expected")?, self.limits());
         prepared.run.check_finished()?;
-        Ok(self.shared.explainer.get_or_init(|| prepared.ignoring_case(self.options.ignore_case)))
+        Ok(self
+            .shared
+            .explainer
+            .get_or_init(|| prepared.ignoring_case(self.prepared.ignores_case())))
     }
 }
 

@@ -79,7 +79,7 @@ impl Run {
             }
             check_search(&runtime.meter)?;
         }
-        Ok(Forest::new(builder.into_graph()))
+        Ok(Forest::new(builder.graph))
     }
 }
 
@@ -112,10 +112,6 @@ impl<'a> Builder<'a> {
             graph: Graph::new(),
             last_parent,
         }
-    }
-
-    fn into_graph(self) -> Graph {
-        self.graph
     }
 
     fn enqueue(&mut self, pending: Pending) -> u32 {

@@ -10,7 +10,7 @@ use super::run::Prepared;
 use super::schema::Schema;
 use crate::error::Result;
 use crate::forest::Ranker;
-use crate::grammar::{Facts, Formalism, Grammar, Input};
+use crate::grammar::{Facts, Formalism, Grammar, Input, add_facts};
 use crate::lang::program::Role;
 
 /// How a [`Parser`] treats its inputs.
@@ -28,7 +28,6 @@ pub struct ParserOptions {
 pub struct Parser {
     pub(super) shared: Arc<Shared>,
     pub(super) prepared: Prepared,
-    pub(super) options: ParserOptions,
     facts: Arc<Facts>,
 }
 
@@ -58,27 +57,22 @@ impl Parser {
             explainer: OnceLock::new(),
             preparation: began.elapsed(),
         };
-        Parser {
-            shared: Arc::new(shared),
-            prepared,
-            options: options.clone(),
-            facts: Arc::new(grammar.facts().clone()),
-        }
+        Parser { shared: Arc::new(shared), prepared, facts: grammar.shared_facts() }
     }
 
     /// A parser that adds these facts to those of each input, in place of [`Grammar::facts`].
     /// Fails if they do not fit the relations that the schema declares for them.
     pub fn with_facts(&self, facts: Facts) -> Result<Parser> {
-        let facts = Input::default().with_facts(facts).facts().clone();
-        self.prepared.check_facts(&facts)?;
-        Ok(Parser { facts: Arc::new(facts), ..self.clone() })
+        let mut normalized = Facts::new();
+        add_facts(&mut normalized, facts);
+        self.prepared.check_facts(&normalized)?;
+        Ok(Parser { facts: Arc::new(normalized), ..self.clone() })
     }
 
     /// A parser with other limits. The grammar is not prepared again.
     #[must_use]
     pub fn with_limits(&self, limits: Limits) -> Parser {
-        let options = ParserOptions { limits, ..self.options };
-        Parser { prepared: self.prepared.clone().with_limits(limits), options, ..self.clone() }
+        Parser { prepared: self.prepared.clone().with_limits(limits), ..self.clone() }
     }
 
     /// Recognises an input. Trees and proofs are looked for only when the result is asked for them.
@@ -105,7 +99,7 @@ impl Parser {
 
     /// Its limits for each input.
     pub fn limits(&self) -> Limits {
-        self.options.limits
+        self.prepared.limits
     }
 
     /// Why the schema does not support the grammar, if it does not.
@@ -141,9 +135,11 @@ fn refusal(grammar: &Grammar, schema: &Schema, prepared: &Prepared) -> Option<(V
 
 impl fmt::Debug for Parser {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let options =
+            ParserOptions { limits: self.limits(), ignore_case: self.prepared.ignores_case() };
         out.debug_struct("Parser")
             .field("schema", self.schema())
-            .field("options", &self.options)
+            .field("options", &options)
             .finish_non_exhaustive()
     }
 }

@@ -30,7 +30,8 @@ pub struct Run {
 #[derive(Clone)]
 pub struct Prepared {
     pub run: Run,
-    limits: Limits,
+    /// For each input.
+    pub limits: Limits,
     caseless: Option<Arc<Caseless>>,
 }
 
@@ -55,6 +56,10 @@ impl Prepared {
     pub fn ignoring_case(self, ignore_case: bool) -> Prepared {
         let caseless = ignore_case.then(|| Arc::new(Caseless::new(&self.run.vocabulary.grammar)));
         Prepared { caseless, ..self }
+    }
+
+    pub fn ignores_case(&self) -> bool {
+        self.caseless.is_some()
     }
 
     pub fn with_limits(self, limits: Limits) -> Prepared {

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::run::Run;
 use super::vocabulary::{Mark, Vocabulary};
 use crate::engine::Fact;
-use crate::grammar::{Element, Symbol, SymbolKind};
+use crate::grammar::{Element, Symbol, SymbolKind, quoted};
 use crate::lang::notation::{Piece, Style};
 use crate::lang::syntax::Type;
 
@@ -45,8 +45,7 @@ impl Vocabulary {
     /// A word is quoted, since a nonterminal may have the same name.
     pub(crate) fn show_symbol(&self, symbol: Symbol) -> String {
         match self.kind_and_name(symbol) {
-            (SymbolKind::Word, word) if word.contains('\'') => format!("\"{word}\""),
-            (SymbolKind::Word, word) => format!("'{word}'"),
+            (SymbolKind::Word, word) => quoted(word),
             (_, name) => name.to_owned(),
         }
     }

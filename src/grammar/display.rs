@@ -5,6 +5,11 @@ use std::fmt;
 use super::reader::EPSILON;
 use super::{Formalism, Grammar, Production, Symbol, SymbolKind};
 
+/// A word as a text grammar writes it.
+pub(crate) fn quoted(word: &str) -> String {
+    if word.contains('\'') { format!("\"{word}\"") } else { format!("'{word}'") }
+}
+
 impl Grammar {
     /// A production without its weight, such as `A[X] -> 'b' A[Y]`.
     pub(crate) fn show_production(&self, number: u32) -> String {
@@ -35,8 +40,7 @@ impl Grammar {
     ) -> fmt::Result {
         let name = self.name(symbol);
         match (self.kind(symbol), index) {
-            (SymbolKind::Word, _) if name.contains('\'') => write!(out, "\"{name}\""),
-            (SymbolKind::Word, _) => write!(out, "'{name}'"),
+            (SymbolKind::Word, _) => out.write_str(&quoted(name)),
             (_, Some(index)) => write!(out, "{name}[{}]", self.name(index)),
             (_, None) => out.write_str(name),
         }

@@ -18,7 +18,7 @@ pub(super) const VERSION: u32 = 1;
 pub(super) struct FactFile {
     pub grammar: Option<Grammar>,
     pub grammar_path: Option<PathBuf>,
-    pub facts: Facts,
+    pub facts: Arc<Facts>,
     pub inputs: Inputs,
     /// About the facts and inputs. The grammar has its own.
     pub warning: Option<Warning>,
@@ -46,7 +46,7 @@ impl FactFile {
             }
             Some(json) => (Some(read_grammar(json.blaming(ErrorKind::Grammar), &document)?), None),
         };
-        let facts = read_facts(facts)?;
+        let facts = Arc::new(read_facts(facts)?);
         if let Some(grammar) = &mut grammar {
             Arc::make_mut(&mut grammar.content).facts.clone_from(&facts);
         }

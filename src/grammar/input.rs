@@ -86,10 +86,7 @@ impl Input {
     /// Adds facts to those that the input has.
     #[must_use]
     pub fn with_facts(mut self, facts: Facts) -> Self {
-        for (relation, mut tuples) in facts {
-            normalize_names(tuples.iter_mut().flatten().collect());
-            self.facts.entry(normalize(&relation).into_owned()).or_default().append(&mut tuples);
-        }
+        add_facts(&mut self.facts, facts);
         self
     }
 
@@ -134,6 +131,14 @@ pub(super) fn check_edge(from: u32, to: u32) -> Result<(), String> {
         Err(format!("the position {to} is beyond the limit of {LAST_POSITION}"))
     } else {
         Ok(())
+    }
+}
+
+/// Adds `more`, with its names in the normal form that a grammar's have.
+pub(crate) fn add_facts(facts: &mut Facts, more: Facts) {
+    for (relation, mut tuples) in more {
+        normalize_names(tuples.iter_mut().flatten().collect());
+        facts.entry(normalize(&relation).into_owned()).or_default().append(&mut tuples);
     }
 }
 

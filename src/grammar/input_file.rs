@@ -4,6 +4,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::fact_file::{FactFile, Inputs, folder_of};
 use super::input::Splitter;
@@ -33,7 +34,7 @@ pub struct InputFile {
     name: String,
     grammar: Option<Grammar>,
     grammar_path: Option<PathBuf>,
-    facts: Facts,
+    facts: Arc<Facts>,
     warnings: Vec<Warning>,
     splitter: Splitter,
     source: Source,
@@ -105,7 +106,7 @@ impl InputFile {
             name: name.to_owned(),
             grammar: None,
             grammar_path: None,
-            facts: Facts::new(),
+            facts: Arc::default(),
             warnings: Vec::new(),
             splitter: Splitter::new(options.chars, None),
             source: Source::Lines(lines),

@@ -18,8 +18,10 @@ mod sniff;
 mod start;
 mod suite;
 
+pub(crate) use display::quoted;
 pub use entry::Entry;
 pub use fact_writer::write_fact_file;
+pub(crate) use input::add_facts;
 pub use input::{FactValue, Facts, Input};
 pub use input_file::InputFile;
 pub(crate) use model::{Element, Production, Symbol, SymbolKind};

@@ -58,7 +58,7 @@ pub(super) struct Content {
     pub right_sides: Vec<Element>,
     pub is_weighted: bool,
     pub warnings: Vec<Warning>,
-    pub facts: Facts,
+    pub facts: Arc<Facts>,
 }
 
 #[derive(Clone)]
@@ -158,6 +158,10 @@ impl Grammar {
     /// The name of the file that the grammar was read from.
     pub fn file(&self) -> &str {
         &self.content.file
+    }
+
+    pub(crate) fn shared_facts(&self) -> Arc<Facts> {
+        self.content.facts.clone()
     }
 
     pub(crate) fn has_indices(&self) -> bool {

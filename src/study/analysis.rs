@@ -25,7 +25,7 @@ pub struct Analysis {
     /// The run of `analysis/symbols`, which is kept for its proofs.
     run: Run,
     /// By symbol.
-    pub(super) findings: Vec<Findings>,
+    findings: Vec<Findings>,
     /// The words and nonterminals in the order of their names, and last the end marker.
     by_name: Vec<Symbol>,
     /// Each symbol's place in `by_name`.
@@ -33,18 +33,18 @@ pub struct Analysis {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Findings {
+struct Findings {
     productions: Vec<u32>,
     /// The line of the first production that has it on the right.
     first_use: Option<usize>,
-    pub productive: bool,
-    pub nullable: bool,
-    pub accessible: bool,
+    productive: bool,
+    nullable: bool,
+    accessible: bool,
     useful: bool,
     left_recursive: Option<Fact>,
     cyclic: Option<Fact>,
-    pub first: Vec<Symbol>,
-    pub follow: Vec<Symbol>,
+    first: Vec<Symbol>,
+    follow: Vec<Symbol>,
     /// The entries of its row of the LL(1) table that share a cell: a word's rank and a production.
     clashes: Vec<(u32, u32)>,
 }
@@ -77,7 +77,7 @@ pub struct Conflict {
 }
 
 /// Runs a rule file that needs only the grammar.
-pub(super) fn analyse(grammar: &Grammar, rules: &str, limits: Limits) -> Result<Run> {
+fn analyse(grammar: &Grammar, rules: &str, limits: Limits) -> Result<Run> {
     let run = Prepared::new(grammar, &Schema::internal(rules)?, limits).run;
     run.check_finished()?;
     Ok(run)

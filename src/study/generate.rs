@@ -38,8 +38,8 @@ impl Grammar {
         direction: Direction,
         bounds: Bounds,
     ) -> Result<impl Iterator<Item = Result<SemanticObject>> + use<>> {
-        let runner = Runner::new(self, bounds);
-        check_request(&runner, semantics, direction)?;
+        let mut runner = Runner::new(self, bounds);
+        check_request(&mut runner, semantics, direction)?;
         Ok(Deepening {
             runner,
             semantics,
@@ -53,7 +53,7 @@ impl Grammar {
     }
 }
 
-fn check_request(runner: &Runner, semantics: Semantics, direction: Direction) -> Result<()> {
+fn check_request(runner: &mut Runner, semantics: Semantics, direction: Direction) -> Result<()> {
     let refuse =
         |message: String, help: &str| Err(Error::new(ErrorKind::Usage, message).with_help(help));
     if semantics != Semantics::Language && runner.formalism != Formalism::ContextFree {

@@ -72,7 +72,7 @@ impl SemanticObject {
     }
 }
 
-pub(super) fn names<'a>(vocabulary: &'a Vocabulary, symbols: &[Symbol]) -> Vec<&'a str> {
+fn names<'a>(vocabulary: &'a Vocabulary, symbols: &[Symbol]) -> Vec<&'a str> {
     symbols.iter().map(|&symbol| vocabulary.name(symbol)).collect()
 }
 

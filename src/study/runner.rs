@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
 
-use super::analysis::analyse;
 use super::bounds::Bounds;
 use crate::driver::{Limits, Parse, Parser, ParserOptions, Prepared, Run, Schema};
 use crate::engine::Stop;
@@ -12,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{FactValue, Facts, Formalism, Grammar, Input, Symbol};
 
 /// Rules add and multiply bounds, and must not overflow. No set that fits in memory comes near.
-pub const LARGEST_BOUND: u32 = 1 << 28;
+const LARGEST_BOUND: u32 = 1 << 28;
 
 pub struct Runner {
     pub grammar: Grammar,
@@ -91,20 +90,15 @@ impl Runner {
         max_length: u32,
         settings: &[(&str, u32)],
     ) -> Result<Run> {
-        let limits = self.limits()?;
-        if !self.prepared.contains_key(rules) {
-            let prepared = Prepared::new(&self.grammar, &Schema::internal(rules)?, limits);
-            self.check_finished(&prepared.run)?;
-            self.prepared.insert(rules, prepared);
-        }
+        let prepared = self.prepare(rules)?;
+        self.check_finished(&prepared.run)?;
         let max_steps = self.bounds.max_steps.unwrap_or(u32::MAX).min(LARGEST_BOUND);
         let bounds = [("max_length", max_length), ("max_steps", max_steps)];
         let fact = |&(name, value): &(&str, u32)| {
             (name.to_owned(), vec![vec![FactValue::Number(value.cast_signed())]])
         };
         let facts: Facts = bounds.iter().chain(settings).map(fact).collect();
-        let run =
-            self.prepared[rules].clone().with_limits(limits).run(&Input::default(), &facts)?;
+        let run = prepared.run(&Input::default(), &facts)?;
         self.check_finished(&run)?;
         Ok(run)
     }
@@ -117,9 +111,22 @@ impl Runner {
         }
     }
 
+    /// Runs a file that needs only the grammar, once however often it is asked for.
+    pub fn analysis(&mut self, rules: &'static str) -> Result<Run> {
+        let run = self.prepare(rules)?.run;
+        run.check_finished().map(|()| run)
+    }
+
+    /// The result may be unfinished. With less time left, a second try would get no further.
+    fn prepare(&mut self, rules: &'static str) -> Result<Prepared> {
+        let (limits, schema) = (self.limits()?, Schema::internal(rules)?);
+        let prepare = || Prepared::new(&self.grammar, &schema, limits);
+        Ok(self.prepared.entry(rules).or_insert_with(prepare).clone().with_limits(limits))
+    }
+
     /// A nonterminal that gives endless trees for one length, if there is one.
-    pub fn cyclic_symbol(&self) -> Result<Option<Symbol>> {
-        let run = analyse(&self.grammar, "analysis/symbols", self.limits()?)?;
+    pub fn cyclic_symbol(&mut self) -> Result<Option<Symbol>> {
+        let run = self.analysis("analysis/symbols")?;
         let mut is_accessible = vec![false; self.grammar.symbol_count() as usize];
         run.rows("accessible")?.iter().for_each(|row| is_accessible[row[0] as usize] = true);
         Ok(run

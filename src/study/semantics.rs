@@ -164,7 +164,7 @@ impl Runner {
     }
 
     /// Copied stacks vanish, so they cannot be built from below: they always go top-down.
-    pub fn language_one_way(
+    fn language_one_way(
         &mut self,
         direction: Direction,
         [least, most]: [u32; 2],

@@ -8,7 +8,6 @@ use super::check::Evidence;
 use super::sets::Sets;
 use crate::error::Result;
 use crate::grammar::{Symbol, SymbolKind};
-use crate::study::analysis::analyse;
 use crate::study::semantics::{Direction, Semantics};
 use crate::study::shape::Shape;
 
@@ -58,13 +57,18 @@ fn forms(sets: &mut Sets, direction: Direction) -> Result<Vec<Vec<Symbol>>> {
         .collect())
 }
 
-fn entries(sets: &Sets, rules: &str, relation: &str) -> Result<Entries> {
-    let run = analyse(sets.grammar(), rules, sets.runner.limits()?)?;
+fn entries(sets: &mut Sets, rules: &'static str, relation: &str) -> Result<Entries> {
+    let run = sets.runner.analysis(rules)?;
     let rows = run.rows(relation)?.iter();
     Ok(rows.filter(|row| is_nonterminal(sets, row[0])).map(<[Symbol]>::to_vec).collect())
 }
 
-fn covers(sets: &Sets, rules: &str, relation: &str, seen: &Entries) -> Result<Evidence> {
+fn covers(
+    sets: &mut Sets,
+    rules: &'static str,
+    relation: &str,
+    seen: &Entries,
+) -> Result<Evidence> {
     let claimed = entries(sets, rules, relation)?;
     let evidence = Evidence::of_inclusion((SEEN, seen), (CLAIMED, &claimed), |it| show(sets, it));
     let unseen = claimed.difference(seen).count();

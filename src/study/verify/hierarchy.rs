@@ -8,7 +8,6 @@ use super::check::Evidence;
 use super::sets::{Set, Sets};
 use crate::error::Result;
 use crate::grammar::Symbol;
-use crate::study::analysis::analyse;
 use crate::study::semantics::Direction::{self, BottomUp, TopDown};
 use crate::study::semantics::Semantics::{self, *};
 use crate::study::shape::Shape;
@@ -123,7 +122,7 @@ fn complete(sets: &mut Sets, semantics: Semantics) -> Result<Evidence> {
 
 fn productive_forms(sets: &mut Sets) -> Result<Evidence> {
     let mut is_productive = vec![false; sets.grammar().symbol_count() as usize];
-    let symbols = analyse(sets.grammar(), "analysis/symbols", sets.runner.limits()?)?;
+    let symbols = sets.runner.analysis("analysis/symbols")?;
     symbols.rows("productive")?.iter().for_each(|row| is_productive[row[0] as usize] = true);
     directions_agree(sets, Protolanguage, |_, form| {
         form.leaves().is_some_and(|leaves| leaves.iter().all(|&it| is_productive[it as usize]))
