@@ -14,6 +14,21 @@ mod lang;
 use error::{Error, ErrorKind};
 use lang::include::{Library, Source};
 
+/// Files that run on the agenda engine unless a build asks for them, which keeps the build short.
+/// A name that ends in `/` stands for a folder.
+const COMPILED_ON_REQUEST: [&str; 9] =
+    ["ccg", "glr", "head-corner", "leo", "lyon", "semantics/", "shift-reduce", "tag", "unger"];
+
+/// Whether to compile a file, by `CHARTLOG_COMPILE`: `all`, `none`, or names between commas.
+fn is_compiled(name: &str, request: Option<&str>) -> bool {
+    let covers = |entry: &str| entry == name || (entry.ends_with('/') && name.starts_with(entry));
+    match request {
+        None => !COMPILED_ON_REQUEST.into_iter().any(covers),
+        Some("all") => true,
+        Some(names) => names.split(',').map(str::trim).any(covers),
+    }
+}
+
 /// The name and text of every rule file, in the order of their names.
 struct RuleFiles(Vec<(String, String)>);
 
@@ -42,7 +57,7 @@ fn collect(folder: &Path, prefix: &str, files: &mut Vec<(String, String)>) -> io
     Ok(())
 }
 
-fn generate(files: &RuleFiles) -> error::Result<String> {
+fn generate(files: &RuleFiles, request: Option<&str>) -> error::Result<String> {
     let mut functions: Vec<String> = Vec::new();
     let mut table = String::new();
     for (name, text) in &files.0 {
@@ -53,7 +68,7 @@ fn generate(files: &RuleFiles) -> error::Result<String> {
             if !name.contains('/') {
                 plan.program.goal()?;
             }
-            for stratum in &plan.strata {
+            for stratum in plan.strata.iter().filter(|_| is_compiled(name, request)) {
                 let function = lang::ascent::function(&plan.program, stratum);
                 let index =
                     functions.iter().position(|known| *known == function).unwrap_or_else(|| {
@@ -75,10 +90,12 @@ fn generate(files: &RuleFiles) -> error::Result<String> {
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=rules");
+    println!("cargo::rerun-if-env-changed=CHARTLOG_COMPILE");
+    let request = env::var("CHARTLOG_COMPILE").ok();
     let mut files = Vec::new();
     collect(Path::new("rules"), "", &mut files)?;
     files.sort();
-    let code = generate(&RuleFiles(files)).unwrap_or_else(|error| {
+    let code = generate(&RuleFiles(files), request.as_deref()).unwrap_or_else(|error| {
         eprintln!("{}", error.report(false));
         process::exit(2)
     });

@@ -97,15 +97,18 @@ impl Schema {
             name: name.into(),
             plan: plan.clone()?,
             built_in: Some(file),
-            engine: Engine::Compiled,
+            engine: if file.is_compiled() { Engine::Compiled } else { Engine::Agenda },
         })
     }
 
     /// The same rules on another engine.
     pub fn with_engine(self, engine: Engine) -> Result<Schema> {
-        if engine == Engine::Compiled && self.built_in.is_none() {
-            let message = format!("`{}` is not built in, so it has not been compiled", self.name);
-            let help = "run it on the agenda engine, or put its file in rules/ and build again";
+        if engine == Engine::Compiled && !self.built_in.is_some_and(RuleFile::is_compiled) {
+            let message = format!("this build has not compiled `{}`", self.name);
+            let help = match self.built_in {
+                Some(_) => "run it on the agenda engine, or build with CHARTLOG_COMPILE=all",
+                None => "run it on the agenda engine, or build with CHARTLOG_RULES=its folder",
+            };
             return Err(Error::new(ErrorKind::Usage, message).with_help(help));
         }
         Ok(Schema { engine, ..self })

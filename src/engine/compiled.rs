@@ -6,8 +6,14 @@ pub struct RuleFile {
     /// The path under `rules/`, without `.dl`.
     pub name: &'static str,
     pub text: &'static str,
-    /// One function for each stratum of the file's plan.
+    /// One function for each stratum of the file's plan, or none if the build did not compile it.
     pub(super) strata: &'static [for<'a> fn(&'a Frame<'a>)],
+}
+
+impl RuleFile {
+    pub fn is_compiled(&self) -> bool {
+        !self.strata.is_empty()
+    }
 }
 
 pub use generated::RULE_FILES;
