@@ -1,10 +1,7 @@
 //! `chartlog parse` and `chartlog schemata`.
-#![cfg(feature = "cli")]
 
-mod scratch;
-
+use crate::scratch::{Run, Scratch};
 use chartlog::Schema;
-use scratch::{Run, Scratch};
 use serde_json::json;
 
 /// Parses `sentence`, from standard input, with a grammar given as text.
@@ -20,7 +17,7 @@ fn assert_holds(text: &str, part: &str) {
     assert!(text.contains(part), "no `{part}` in:\n{text}");
 }
 
-const ENGLISH: &str = include_str!("../examples/english.cfg");
+const ENGLISH: &str = include_str!("../../examples/english.cfg");
 
 #[test]
 fn a_tree_is_drawn_top_down_by_the_width_of_its_characters() {
@@ -63,7 +60,7 @@ fn trees_are_counted_without_being_built() {
 
 #[test]
 fn labels_show_their_stacks() {
-    let run = parse(include_str!("../examples/abc.cfg"), "--chars", "aabbcc").ends(0, "");
+    let run = parse(include_str!("../../examples/abc.cfg"), "--chars", "aabbcc").ends(0, "");
     assert_holds(&run.out, "T[I I]");
 }
 

@@ -1,15 +1,12 @@
-#![cfg(feature = "cli")]
 //! docs/record.schema.json describes what `chartlog batch` prints.
-
-mod scratch;
 
 use std::collections::BTreeSet;
 
-use scratch::Scratch;
+use crate::scratch::Scratch;
 use serde_json::{Value, json};
 
 fn json_schema() -> Value {
-    serde_json::from_str(include_str!("../docs/record.schema.json")).unwrap()
+    serde_json::from_str(include_str!("../../docs/record.schema.json")).unwrap()
 }
 
 fn validate(record: &Value) -> Result<(), String> {

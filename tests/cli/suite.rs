@@ -1,9 +1,6 @@
-#![cfg(feature = "cli")]
 //! `chartlog test`, as a user runs it.
 
-mod scratch;
-
-use scratch::Scratch;
+use crate::scratch::Scratch;
 use serde_json::json;
 
 #[test]

@@ -1,12 +1,11 @@
 //! `earley` derives exactly the items of the same four rules written directly in crepe.
 
-#[path = "../benches/harness/crepe_earley.rs"]
+#[path = "../../benches/harness/crepe_earley.rs"]
 mod crepe_earley;
-mod support;
 
+use crate::support::grammars::{Production, RandomGrammar, Symbol, sentences};
 use chartlog::{Engine, Input, Parser, Schema, Value, Verdict};
 use crepe_earley::EarleyItem;
-use support::grammars::{Production, RandomGrammar, Symbol, sentences};
 
 /// Every name is one letter, and words and nonterminals differ in case.
 fn number(name: &str) -> crepe_earley::Symbol {

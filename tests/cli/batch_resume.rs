@@ -1,14 +1,11 @@
-#![cfg(feature = "cli")]
 //! `chartlog batch -o FILE --resume`.
-
-mod scratch;
 
 use std::fs;
 use std::io::Write;
 use std::process::Stdio;
 use std::time::Duration;
 
-use scratch::Scratch;
+use crate::scratch::Scratch;
 
 const RESUME: &str = "batch -g english.cfg --count -o out --resume";
 

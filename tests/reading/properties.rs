@@ -120,7 +120,7 @@ proptest! {
 
     #[test]
     fn any_damage_to_a_fact_file(at: Index, length in 0..8usize, piece in select(PIECES)) {
-        let mut bytes = include_bytes!("fixtures/version-1.json").to_vec();
+        let mut bytes = include_bytes!("../fixtures/version-1.json").to_vec();
         let start = at.index(bytes.len() - length);
         bytes.splice(start..start + length, piece.bytes());
         is_read_or_refused(&bytes);

@@ -1,9 +1,6 @@
 //! `chartlog explain`.
-#![cfg(feature = "cli")]
 
-mod scratch;
-
-use scratch::{Run, Scratch};
+use crate::scratch::{Run, Scratch};
 use serde_json::json;
 
 const GRAMMAR: &str = "S -> A 'b' | 'c'\nA -> 'a'";

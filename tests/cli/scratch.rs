@@ -1,5 +1,4 @@
 //! Runs the command in a scratch folder that starts with the English examples.
-#![allow(dead_code, reason = "each test file uses a part")]
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,13 +1,10 @@
-#![cfg(feature = "cli")]
 //! `chartlog batch` and `chartlog facts`, as a user runs them.
-
-mod scratch;
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use scratch::{Run, Scratch};
+use crate::scratch::{Run, Scratch};
 use serde_json::json;
 
 #[test]

@@ -1,13 +1,11 @@
 //! Analyses, semantics, and the checks of theorems and schemata.
 
-mod support;
-
+use crate::support::grammars::{RandomGrammar, sentences};
+use crate::support::oracle::Oracle;
 use chartlog::{
     Analysis, Bounds, Check, CheckStatus, Direction, ErrorKind, Formalism, Grammar, Limits, Parser,
     Schema, Semantics, Verdict,
 };
-use support::grammars::{RandomGrammar, sentences};
-use support::oracle::Oracle;
 
 fn grammar(text: &str) -> Grammar {
     Grammar::from_text(text).unwrap()
@@ -50,7 +48,7 @@ fn lemma_4_is_strict_only_where_no_bound_is_to_blame() {
         assert_eq!(lemma.status, CheckStatus::Holds);
         lemma.witness
     };
-    assert_eq!(witness(include_str!("../examples/lemma-4.cfg")).unwrap(), "A ⇒ Z 'b' 'c'");
+    assert_eq!(witness(include_str!("../../examples/lemma-4.cfg")).unwrap(), "A ⇒ Z 'b' 'c'");
     // `A ⇒ 'b' 'c'` has no item within the bound, but has one beyond it.
     assert_eq!(witness("S -> 'a' 'a' 'a' A\nA -> 'b' 'c' | B\nB -> 'd'"), None);
 }
@@ -122,9 +120,9 @@ fn a_broken_schema_is_caught_on_a_shortest_string() {
 
 #[test]
 fn the_printed_cyk_and_ll1_lose_sentences() {
-    let cyk = include_str!("../examples/errata/printed-cyk.dl");
+    let cyk = include_str!("../../examples/errata/printed-cyk.dl");
     assert_eq!(faults(cyk, "S -> 'a' S | 'b'"), ["complete: b"]);
-    let ll1 = include_str!("../examples/errata/printed-ll1.dl");
+    let ll1 = include_str!("../../examples/errata/printed-ll1.dl");
     assert_eq!(faults(ll1, "S -> A 'b'\nA -> 'a' |")[0], "complete: b");
 }
 
@@ -190,7 +188,7 @@ fn the_trees_of_a_cyclic_grammar_need_a_bound_on_steps() {
 
 #[test]
 fn samples_are_sentences_and_follow_their_seed() {
-    let grammar = grammar(include_str!("../examples/english.cfg"));
+    let grammar = grammar(include_str!("../../examples/english.cfg"));
     let parser = Parser::new(&grammar, &Schema::default_for(&grammar).unwrap());
     let draw = |seed| -> Vec<String> {
         let samples = grammar.sample(seed, Bounds::up_to(20)).unwrap();
@@ -226,7 +224,7 @@ fn problems_come_with_their_productions_and_lines() {
 
 #[test]
 fn the_abstraction_maps_lead_down_the_hierarchy() {
-    let grammar = grammar(include_str!("../examples/tiny.cfg"));
+    let grammar = grammar(include_str!("../../examples/tiny.cfg"));
     let last = |semantics| {
         grammar
             .generate(semantics, Direction::BottomUp, Bounds::up_to(1))

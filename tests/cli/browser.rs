@@ -1,15 +1,13 @@
 //! Opens the page of `compare --html` in headless Chromium. Run it with `-- --ignored`.
-#![cfg(all(feature = "cli", unix))]
-
-mod scratch;
+#![cfg(unix)]
 
 use std::os::unix::fs::MetadataExt;
 use std::process::Command;
 
+use crate::scratch::{Run, Scratch};
 use chartlog::Schema;
-use scratch::{Run, Scratch};
 
-const DRIVER: &str = include_str!("browser/driver.js");
+const DRIVER: &str = include_str!("browser.js");
 const HOSTILE: &str = "</script><img/src=x/onerror=console.error(1)>\"\\";
 const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run \
     --disable-background-networking --disable-component-update --disable-sync \

@@ -29,7 +29,7 @@ fn a_count_that_is_squared_forty_times_is_refused() {
 #[test]
 fn shared_stacks_are_not_written_out_without_bound() {
     let sentence = ["a ", "b ", "c "].map(|word| word.repeat(3_000)).concat();
-    let parse = parse(include_str!("../examples/abc.cfg"), &built_in("sig"), 500_000, &sentence);
+    let parse = parse(include_str!("../../examples/abc.cfg"), &built_in("sig"), 500_000, &sentence);
     assert_eq!(parse.count().unwrap(), 1);
     assert_eq!(parse.trees(1).unwrap_err().kind(), ErrorKind::Limit);
     assert_eq!(parse.query("item").unwrap_err().kind(), ErrorKind::Limit);

@@ -1,12 +1,9 @@
 //! `chartlog compare`.
-#![cfg(feature = "cli")]
 
-mod scratch;
-
-use scratch::{Run, Scratch};
+use crate::scratch::{Run, Scratch};
 use serde_json::json;
 
-const EARLEY: &str = include_str!("../rules/earley.dl");
+const EARLEY: &str = include_str!("../../rules/earley.dl");
 
 /// One column of the CSV, which must have no quoted cells.
 fn csv_column<'a>(run: &'a Run, key: &str) -> Vec<&'a str> {
@@ -62,7 +59,7 @@ fn counts_that_differ_are_a_disagreement() {
 #[test]
 fn copied_and_divided_stacks_disagree_on_a_gap_that_is_never_filled() {
     let scratch = Scratch::new();
-    scratch.write("gaps.cfg", include_str!("../examples/gaps.cfg"));
+    scratch.write("gaps.cfg", include_str!("../../examples/gaps.cfg"));
     scratch.write("input", "the man that John loved Mary smiled");
     let run = scratch.run("compare -g gaps.cfg -s indexed -s sig --json input");
     assert_eq!(run.ends(1, "The proof by indexed").column("verdict"), json!(["accept", "reject"]));

@@ -1,9 +1,6 @@
 //! `chartlog analyze`, `generate` and `verify`.
-#![cfg(feature = "cli")]
 
-mod scratch;
-
-use scratch::Scratch;
+use crate::scratch::Scratch;
 use serde_json::json;
 
 fn with_grammar(text: &str) -> Scratch {

@@ -1,10 +1,8 @@
 //! Best trees and inside weights, against plain enumeration and against sums in closed form.
 
-mod support;
-
+use crate::support::grammars::{RandomGrammar, sentences};
+use crate::support::oracle::Oracle;
 use chartlog::{ErrorKind, Formalism, Grammar, Input, Parse, Parser, Schema, Semiring};
-use support::grammars::{RandomGrammar, sentences};
-use support::oracle::Oracle;
 
 fn parse(grammar: &str, sentence: &str) -> Parse {
     let grammar = Grammar::from_text(grammar).unwrap();

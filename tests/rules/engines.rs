@@ -1,11 +1,9 @@
 //! The compiled engine and the agenda engine derive the same, and both keep to their limits.
 
-mod support;
-
 use std::time::Duration;
 
+use crate::support::grammars::{RandomGrammar, sentences};
 use chartlog::{Engine, ErrorKind, Grammar, Input, Limits, Parse, Parser, Schema, Verdict};
-use support::grammars::{RandomGrammar, sentences};
 
 fn limited(max_items: u64, timeout: Option<Duration>) -> Limits {
     let mut limits = Limits::default();
@@ -13,10 +11,15 @@ fn limited(max_items: u64, timeout: Option<Duration>) -> Limits {
     limits
 }
 
-fn on_both(grammar: &Grammar, name: &str, limits: Limits) -> [Parser; 2] {
+fn is_compiled(name: &str) -> bool {
+    Schema::built_in(name).unwrap().engine() == Engine::Compiled
+}
+
+/// A parser on each engine that this build has for the schema: the compiled one first, if any.
+fn on_each_engine(grammar: &Grammar, name: &str, limits: Limits) -> Vec<Parser> {
     let schema = |engine| Schema::built_in(name).unwrap().with_engine(engine).unwrap();
-    [Engine::Compiled, Engine::Agenda]
-        .map(|engine| Parser::new(grammar, &schema(engine)).with_limits(limits))
+    let engines = is_compiled(name).then_some(Engine::Compiled).into_iter().chain([Engine::Agenda]);
+    engines.map(|engine| Parser::new(grammar, &schema(engine)).with_limits(limits)).collect()
 }
 
 #[test]
@@ -24,15 +27,17 @@ fn both_derive_the_same_relations_and_trees() {
     let trees = |parse: &Parse| {
         parse.trees(5).unwrap().iter().map(|tree| tree.to_json()).collect::<Vec<_>>()
     };
-    for name in Schema::names() {
+    let compiled: Vec<_> = Schema::names().filter(|name| is_compiled(name)).collect();
+    assert!(!compiled.is_empty(), "this build compiled no schema, so nothing is compared");
+    for name in compiled {
         let mut accepted = 0;
         for grammar in (0..40)
             .flat_map(|seed| [RandomGrammar::context_free(seed), RandomGrammar::with_indices(seed)])
         {
-            let parsers = on_both(&grammar.load(), name, limited(u64::MAX, None));
+            let parsers = on_each_engine(&grammar.load(), name, limited(u64::MAX, None));
             for words in sentences(2) {
                 let [compiled, agenda] =
-                    parsers.each_ref().map(|it| it.parse(Input::from_tokens(&words)).unwrap());
+                    [0, 1].map(|engine| parsers[engine].parse(Input::from_tokens(&words)).unwrap());
                 let context = format!("{name} on {words:?} with\n{}", grammar.text());
                 for relation in parsers[0].schema().relations() {
                     assert_eq!(
@@ -72,7 +77,7 @@ fn limits_give_unknown_and_spare_the_next_input() {
         (limited(u64::MAX, Some(Duration::from_millis(50))), "raise --timeout"),
     ];
     for (limits, advice) in cases {
-        for parser in on_both(&grammar, "indexed", limits) {
+        for parser in on_each_engine(&grammar, "indexed", limits) {
             let parse = parser.parse(&*explosive).unwrap();
             assert_eq!(parse.verdict(), Verdict::Unknown);
             assert!(parse.reason().unwrap().ends_with(advice));
@@ -85,8 +90,9 @@ fn limits_give_unknown_and_spare_the_next_input() {
 fn no_limit_ever_turns_an_acceptance_into_a_rejection() {
     let grammar = Grammar::load("examples/arithmetic.cfg").unwrap();
     for name in Schema::names() {
-        for parser in
-            (0..400).step_by(7).flat_map(|items| on_both(&grammar, name, limited(items, None)))
+        for parser in (0..400)
+            .step_by(7)
+            .flat_map(|items| on_each_engine(&grammar, name, limited(items, None)))
         {
             assert_ne!(parser.parse("x + y").unwrap().verdict(), Verdict::Reject, "{parser:?}");
         }
@@ -95,8 +101,12 @@ fn no_limit_ever_turns_an_acceptance_into_a_rejection() {
 
 #[test]
 fn building_the_forest_keeps_to_the_limit_on_items() {
-    let [parser, _] =
-        on_both(&Grammar::from_text("S -> S S | 'a'").unwrap(), "earley", limited(8000, None));
+    let parser = on_each_engine(
+        &Grammar::from_text("S -> S S | 'a'").unwrap(),
+        "earley",
+        limited(8000, None),
+    )
+    .remove(0);
     let parse = parser.parse(&*"a ".repeat(60)).unwrap();
     assert_eq!(
         (parse.verdict(), parse.count().unwrap_err().kind()),
@@ -106,8 +116,12 @@ fn building_the_forest_keeps_to_the_limit_on_items() {
 
 #[test]
 fn threads_share_a_parser() {
-    let [parser, _] =
-        on_both(&Grammar::from_text("S -> S S | 'a'").unwrap(), "earley-fast", Limits::default());
+    let parser = on_each_engine(
+        &Grammar::from_text("S -> S S | 'a'").unwrap(),
+        "earley-fast",
+        Limits::default(),
+    )
+    .remove(0);
     let count = |length: usize| {
         parser.parse(&*"a ".repeat(length)).unwrap().count().unwrap().to_u64().unwrap()
     };

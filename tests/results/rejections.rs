@@ -1,9 +1,7 @@
 //! Where a sentence went wrong, and what could have come there.
 
-mod support;
-
+use crate::support::grammars::{RandomGrammar, WORDS, sentences};
 use chartlog::{Grammar, Input, Parser, ParserOptions, Schema, Verdict};
-use support::grammars::{RandomGrammar, WORDS, sentences};
 
 /// Whether some sentence begins with `prefix`: CYK finds one in a lattice that goes on with anything.
 fn can_continue(cyk: &Parser, prefix: &[&str]) -> bool {

@@ -1,12 +1,10 @@
 //! Every schema in `rules/` against the definitions of derivation, on seeded random grammars.
 
-mod support;
-
 use std::collections::BTreeSet;
 
+use crate::support::grammars::{RandomGrammar, sentences};
+use crate::support::oracle::{Oracle, height};
 use chartlog::{Count, Formalism, Grammar, Input, Parse, Parser, ParserOptions, Schema, Verdict};
-use support::grammars::{RandomGrammar, sentences};
-use support::oracle::{Oracle, height};
 
 fn parser(grammar: &Grammar, name: &str) -> Parser {
     let mut options = ParserOptions::default();

@@ -8,7 +8,7 @@ use chartlog::FactValue::{List, Name, Number, Word};
 use chartlog::{Entry, ErrorKind, Facts, Grammar, Input, InputFile, ReadOptions, write_fact_file};
 
 /// Uses every key of version 1. It never changes, as users' files do not.
-const VERSION_1: &str = include_str!("fixtures/version-1.json");
+const VERSION_1: &str = include_str!("../fixtures/version-1.json");
 
 fn open(text: &str) -> chartlog::Result<InputFile> {
     InputFile::from_reader("f", Cursor::new(text.to_owned()), &ReadOptions::default())
@@ -23,7 +23,7 @@ fn rewrite(text: &str) -> (String, std::io::Result<()>) {
 }
 
 fn fits_schema(text: &str) -> bool {
-    let schema = serde_json::from_str(include_str!("../docs/fact-file.schema.json")).unwrap();
+    let schema = serde_json::from_str(include_str!("../../docs/fact-file.schema.json")).unwrap();
     let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
     compiler.add_resource("urn:fact-file", schema).unwrap();
     let index = compiler.compile("urn:fact-file", &mut schemas).unwrap();
@@ -89,7 +89,7 @@ fn the_fixture_and_the_examples_fit_the_schema() {
 
 #[test]
 fn the_manual_shows_files_that_can_be_read() {
-    let manual = include_str!("../docs/formats.md");
+    let manual = include_str!("../../docs/formats.md");
     let blocks: Vec<_> = manual.split("```").skip(1).step_by(2).collect();
     let block = |at: usize| blocks[at].split_once('\n').unwrap().1;
     assert_eq!(Grammar::from_text(block(0)).unwrap().warnings(), []);

@@ -1,0 +1,13 @@
+//! The command, as a user runs it. `scratch` gives each test a folder to run it in.
+#![cfg(feature = "cli")]
+
+mod batch;
+mod batch_resume;
+mod browser;
+mod compare;
+mod explain;
+mod parse;
+mod records;
+mod scratch;
+mod study;
+mod suite;

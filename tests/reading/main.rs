@@ -1,0 +1,6 @@
+//! The readers of grammars, fact files, inputs and suites.
+
+mod fact_files;
+mod grammars;
+mod inputs;
+mod properties;
