@@ -12,7 +12,7 @@ mod error;
 mod lang;
 
 use error::{Error, ErrorKind};
-use lang::include::{Library, Source};
+use lang::include::{Library, RuleText};
 
 /// Files that run on the agenda engine unless a build asks for them, which keeps the build short.
 /// A name that ends in `/` stands for a folder.
@@ -37,7 +37,7 @@ impl Library for RuleFiles {
         self.0.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect()
     }
 
-    fn read(&self, path: &Path) -> error::Result<Source> {
+    fn read(&self, path: &Path) -> error::Result<RuleText> {
         Err(Error::new(ErrorKind::Rules, format!("{} is not under rules/", path.display())))
     }
 }
@@ -64,7 +64,7 @@ fn generate(files: &RuleFiles, request: Option<&str>) -> error::Result<String> {
         let mut strata = String::new();
         // A file under `lib/` is a part of other programs, and is compiled with them.
         if !name.starts_with("lib/") {
-            let plan = lang::compile(Source::built_in(name, text), files)?;
+            let plan = lang::compile(RuleText::built_in(name, text), files)?;
             if !name.contains('/') {
                 plan.program.goal()?;
             }

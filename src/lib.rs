@@ -24,25 +24,30 @@
 //! Nothing here prints, exits or panics on its input. The default feature `cli` builds the
 //! `chartlog` command; turn it off to leave out that command's dependencies.
 
+mod budget;
 mod driver;
 mod engine;
 mod error;
 mod forest;
 mod grammar;
 mod lang;
+mod notation;
+mod proof;
+mod schema;
 mod study;
 mod text;
 
-pub use driver::{
-    ChartItem, Engine, Expected, Limits, Parse, Parser, ParserOptions, Proof, ProofStep, RuleStats,
-    Schema, Value, Verdict,
-};
+pub use budget::Limits;
+pub use driver::{ChartItem, Expected, Parse, Parser, ParserOptions, RuleStats, Verdict};
 pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Node, ProductionRef, Semiring, Tree, Visit};
 pub use grammar::{
     Case, Entry, Expectation, FactValue, Facts, Formalism, Grammar, Input, InputFile, Suite,
     write_fact_file,
 };
+pub use notation::Value;
+pub use proof::{Proof, ProofStep};
+pub use schema::{Engine, Schema};
 pub use study::{
     Analysis, Bounds, Check, CheckStatus, Citation, Conflict, Direction, Nonterminal,
     SemanticObject, Semantics,

@@ -2,12 +2,13 @@
 
 use serde::Serialize;
 
-use super::forest::check_search;
 use super::parse::Parse;
-use super::values::Value;
-use crate::engine::{Fact, FactMap, ProofSearch};
-use crate::error::{Error, ErrorKind, Result};
-use crate::lang::program::{Literal, Origin, Role, Rule};
+use crate::budget::Budget;
+use crate::engine::Fact;
+use crate::error::Result;
+use crate::lang::program::{RelationId, Role};
+use crate::notation::Value;
+use crate::proof::{self, Proof};
 
 /// One tuple of a schema's item relations.
 #[derive(Clone, Copy)]
@@ -23,15 +24,24 @@ impl<'a> ChartItem<'a> {
         &self.parse.run.program().relations[self.fact.relation].name
     }
 
-    /// Its values.
+    /// Its values. [`ChartItem::try_values`] does the same within the limits.
     pub fn values(self) -> Vec<Value> {
-        self.parse.run.values(self.fact)
+        let unlimited = Budget::new(u64::MAX, None);
+        self.parse.run.printer().values(self.fact, &unlimited).unwrap_or_default()
+    }
+
+    /// Its values. Fails if time has run out, or if they are larger than the limit on items allows.
+    pub fn try_values(self) -> Result<Vec<Value>> {
+        self.parse.timed(|budget| {
+            budget.check_time()?;
+            self.parse.run.printer().values(self.fact, &budget)
+        })
     }
 
     /// The least and the greatest of its positions. An item without positions that carries words
     /// of the input has none.
     pub fn span(self) -> Option<(u32, u32)> {
-        self.parse.run.span(self.fact)
+        self.parse.run.printer().span(self.fact)
     }
 
     /// Whether some proof of the goal has it, other than as a side premise.
@@ -43,7 +53,7 @@ impl<'a> ChartItem<'a> {
 /// Shows the item in its relation's notation.
 impl std::fmt::Display for ChartItem<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.pad(&self.parse.run.show(self.fact))
+        out.pad(&self.parse.run.printer().show(self.fact))
     }
 }
 
@@ -62,7 +72,7 @@ pub struct RuleStats {
 }
 
 impl Parse {
-    fn item_relations(&self) -> impl Iterator<Item = usize> {
+    fn item_relations(&self) -> impl Iterator<Item = RelationId> {
         self.run.program().with_role(Role::Item).filter(|_| self.has_run())
     }
 
@@ -95,23 +105,31 @@ impl Parse {
     }
 
     /// The tuples of any relation, sorted. Unless the verdict is certain and not partial, some
-    /// may be missing. This fails if their lists are longer in all than the limit on items allows.
+    /// may be missing. This fails if time runs out, or if written out they pass the limit on items.
     pub fn query(&self, relation: &str) -> Result<Vec<Vec<Value>>> {
-        let (number, mut room) = (self.run.schema.relation(relation)?, self.room());
-        let facts = || self.run.chart.facts(number);
-        if !facts().all(|fact| self.run.take_room(fact, &mut room)) {
-            let message = format!("written out, the lists in `{relation}` pass the limit on items");
-            return Err(Error::new(ErrorKind::Limit, message).with_help("raise --max-items"));
-        }
-        let mut tuples: Vec<Vec<Value>> = facts().map(|fact| self.run.values(fact)).collect();
-        tuples.sort_unstable();
-        Ok(tuples)
+        Ok(self.sorted_tuples(relation)?.into_iter().map(|(values, _)| values).collect())
+    }
+
+    pub(crate) fn sorted_tuples(&self, relation: &str) -> Result<Vec<(Vec<Value>, Fact)>> {
+        let facts = self.run.chart.facts(self.run.schema.relation(relation)?);
+        self.timed(|budget| {
+            let written = |fact: Fact| {
+                budget.store(1)?;
+                budget.work(1)?;
+                Ok((self.run.printer().values(fact, &budget)?, fact))
+            };
+            let mut tuples = facts.map(written).collect::<Result<Vec<_>>>()?;
+            tuples.sort_unstable();
+            Ok(tuples)
+        })
     }
 
     /// All items, relation by relation, in the order in which they were derived.
     pub fn chart(&self) -> Result<impl Iterator<Item = ChartItem<'_>>> {
-        let used = self.used_tuples()?;
-        let facts = self.item_relations().flat_map(|relation| self.run.chart.facts(relation));
+        let (program, chart) = (self.run.program(), &*self.run.chart);
+        let used =
+            self.timed(|it| proof::used_tuples(program, chart, &chart.runtime(it), self.goal()))?;
+        let facts = self.item_relations().flat_map(|relation| chart.facts(relation));
         Ok(facts.map(move |fact| ChartItem {
             parse: self,
             fact,
@@ -119,30 +137,14 @@ impl Parse {
         }))
     }
 
-    fn used_tuples(&self) -> Result<FactMap> {
-        let (program, chart) = (self.run.program(), &*self.run.chart);
-        let is_followed = |_: &Rule, premise: &Literal| {
-            let relation = premise.relation().map(|it| &program.relations[it]);
-            !premise.side
-                && relation.is_some_and(|it| it.origin == Origin::Derived && it.role != Role::Side)
-        };
-        self.timed(|deadline| {
-            let runtime = self.run.search_runtime(deadline);
-            let mut search = ProofSearch::new(program, chart, &runtime, is_followed);
-            let (mut used, mut pending) = (FactMap::new(program), Vec::from_iter(self.goal()));
-            while let Some(fact) = pending.pop() {
-                search.steps(fact, |_, premises| {
-                    for &premise in premises {
-                        if used.get(premise).is_none() {
-                            used.insert(chart, premise, 0);
-                            pending.push(premise);
-                        }
-                    }
-                    true
-                });
-                check_search(&runtime.meter)?;
-            }
-            Ok(used)
+    /// A proof of the goal with the fewest inferences in its tree, if the input was accepted.
+    pub fn proof(&self) -> Result<Option<Proof>> {
+        let Some(goal) = self.goal() else { return Ok(None) };
+        self.timed(|budget| {
+            let runtime = self.run.chart.runtime(budget);
+            let show = |fact| self.run.printer().show_within(fact, &runtime.budget);
+            proof::shortest_proof(self.run.program(), &self.run.chart, &runtime, goal, show)
+                .map(Some)
         })
     }
 }

@@ -2,15 +2,15 @@
 
 use std::time::Instant;
 
-use super::limits::Limits;
-use super::parse::{Parse, Verdict};
+use super::parse::Parse;
 use super::parser::Parser;
 use super::run::Prepared;
-use super::schema::Schema;
-use crate::engine::Stop;
+use super::verdict::Verdict;
+use crate::budget::Limits;
+use crate::budget::Stop;
 use crate::error::Result;
-use crate::forest::Clock;
 use crate::grammar::{Facts, Input};
+use crate::schema::Schema;
 
 /// How far a rejected input can be continued to a sentence, and how.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,14 +51,15 @@ impl Parse {
         }
         let explainer = parser.explainer()?;
         let run_on = |input: &Input| {
-            let run = self.timed(|deadline| {
-                let timeout = deadline.map(|it| it.saturating_duration_since(Instant::now()));
+            let run = self.timed(|budget| {
+                let timeout =
+                    budget.deadline().map(|it| it.saturating_duration_since(Instant::now()));
                 let explainer =
                     explainer.clone().with_limits(Limits { timeout, ..parser.limits() });
                 explainer.run(input, &Facts::new())
             })?;
             match run.chart.stop {
-                Some(Stop::Time) => Err(Clock::ran_out()),
+                Some(Stop::Time) => Err(Stop::Time.after_verdict()),
                 _ => run.check_finished().map(|()| run),
             }
         };

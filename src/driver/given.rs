@@ -2,63 +2,68 @@
 
 use hashbrown::HashMap;
 
-use super::vocabulary::{Mark, Vocabulary};
 use crate::engine::Rows;
 use crate::grammar::{Grammar, Input, Symbol, SymbolKind};
+use crate::lang::given::Given;
 use crate::lang::program::{Constant, Origin, Program, RelationId};
+use crate::notation::{Mark, Vocabulary};
 
-fn given(program: &Program, per_input: bool) -> impl Iterator<Item = (RelationId, &str)> {
-    let relations = program.relations.iter().enumerate();
-    let given =
-        relations.filter(move |(_, it)| it.origin == Origin::Given && it.per_input == per_input);
-    given.map(|(id, relation)| (id, relation.name.as_str()))
+fn given(program: &Program, per_input: bool) -> impl Iterator<Item = (RelationId, Given)> {
+    program.relations.iter_enumerated().filter_map(move |(id, relation)| match relation.origin {
+        Origin::Given(given) if relation.per_input == per_input => Some((id, given)),
+        _ => None,
+    })
 }
 
 pub fn of_grammar(program: &Program, vocabulary: &mut Vocabulary) -> Vec<(RelationId, Rows)> {
     let constant = |constant: &Constant| match constant {
         Constant::Word(word) => vocabulary.symbol(SymbolKind::Word, word),
-        Constant::Nonterminal(name) => match vocabulary.grammar.find(SymbolKind::Nonterminal, name)
-        {
-            Some(nonterminal) => nonterminal,
-            None => vocabulary.symbol(SymbolKind::Index, name),
-        },
+        Constant::Nonterminal(name) => {
+            vocabulary.label(name, &[SymbolKind::Nonterminal], SymbolKind::Index)
+        }
     };
     let constants: Vec<Symbol> = program.constants.iter().map(constant).collect();
     given(program, false)
-        .map(|(id, name)| (id, grammar_rows(name, vocabulary, &constants)))
+        .map(|(id, relation)| (id, grammar_rows(relation, vocabulary, &constants)))
         .collect()
 }
 
-fn grammar_rows(relation: &str, vocabulary: &Vocabulary, constants: &[Symbol]) -> Rows {
+fn grammar_rows(relation: Given, vocabulary: &Vocabulary, constants: &[Symbol]) -> Rows {
     let grammar = &vocabulary.grammar;
     let productions =
         || grammar.productions().zip(0..).map(|(it, p)| (p, it, vocabulary.dotted(p, 0)));
     let elements = || productions().flat_map(|(_, it, first)| it.rhs.iter().zip(first..));
     let nonterminals = || grammar.symbols(SymbolKind::Nonterminal);
     match relation {
-        "start" => Rows::of([[grammar.start_symbol()]]),
-        "terminal" => Rows::of(grammar.symbols(SymbolKind::Word).map(|word| [word])),
-        "nonterminal" => Rows::of(nonterminals().map(|symbol| [symbol])),
-        "production" => Rows::of(productions().map(|(p, it, _)| [p, it.lhs])),
-        "begins" => Rows::of(productions().map(|(p, _, first)| [p, first])),
-        "ends" => Rows::of(productions().map(|(p, it, first)| [p, first + it.rhs.len() as u32])),
-        "dot" => Rows::of(elements().map(|(element, d)| [d, element.symbol, d + 1])),
-        "completes" => {
+        Given::Start => Rows::of([[grammar.start_symbol()]]),
+        Given::Terminal => Rows::of(grammar.symbols(SymbolKind::Word).map(|word| [word])),
+        Given::Nonterminal => Rows::of(nonterminals().map(|symbol| [symbol])),
+        Given::Production => Rows::of(productions().map(|(p, it, _)| [p, it.lhs])),
+        Given::Begins => Rows::of(productions().map(|(p, _, first)| [p, first])),
+        Given::Ends => {
+            Rows::of(productions().map(|(p, it, first)| [p, first + it.rhs.len() as u32]))
+        }
+        Given::Dot => Rows::of(elements().map(|(element, d)| [d, element.symbol, d + 1])),
+        Given::Completes => {
             Rows::of(productions().map(|(_, it, first)| [first + it.rhs.len() as u32, it.lhs]))
         }
-        "within" => {
+        Given::Within => {
             Rows::of(productions().flat_map(|(p, it, first)| {
                 (first..=first + it.rhs.len() as u32).map(move |d| [d, p])
             }))
         }
-        "pops" => Rows::of(productions().filter_map(|(p, it, _)| Some([p, it.pop?]))),
-        "pushes" => Rows::of(elements().filter_map(|(element, d)| Some([d, element.push?]))),
-        "end_marker" => Rows::of([[vocabulary.end_marker()]]),
-        "constant" => Rows::of(constants.iter().zip(0..).map(|(&symbol, number)| [number, symbol])),
-        "mark" => Rows::of((0..grammar.symbol_count()).map(|it| [it, Mark::Symbol(it).number()])),
-        "opening" => Rows::of(nonterminals().map(|it| [it, Mark::Opening(it).number()])),
-        "closing" => Rows::of(nonterminals().map(|it| [it, Mark::Closing(it).number()])),
-        "state" => {
+        Given::Pops => Rows::of(productions().filter_map(|(p, it, _)| Some([p, it.pop?]))),
+        Given::Pushes => Rows::of(elements().filter_map(|(element, d)| Some([d, element.push?]))),
+        Given::EndMarker => Rows::of([[vocabulary.end_marker()]]),
+        Given::Constant => {
+            Rows::of(constants.iter().zip(0..).map(|(&symbol, number)| [number, symbol]))
+        }
+        Given::Mark => {
+            Rows::of((0..grammar.symbol_count()).map(|it| [it, Mark::Symbol(it).number()]))
+        }
+        Given::Opening => Rows::of(nonterminals().map(|it| [it, Mark::Opening(it).number()])),
+        Given::Closing => Rows::of(nonterminals().map(|it| [it, Mark::Closing(it).number()])),
+        Given::State => {
             Rows::of((0..vocabulary.dotted_count()).map(|it| [it, Mark::State(it).number()]))
         }
         _ => Rows::default(),
@@ -106,15 +111,15 @@ pub fn of_input(
     mut tokens: Rows,
     max_stack: u32,
 ) -> Vec<(RelationId, Rows)> {
-    let rows = |(id, relation): (RelationId, &str)| match relation {
-        "token" => (id, std::mem::take(&mut tokens)),
-        "length" => (id, Rows::of([[input.length()]])),
-        "position" if input.is_lattice() => {
+    let rows = |(id, relation): (RelationId, Given)| match relation {
+        Given::Token => (id, std::mem::take(&mut tokens)),
+        Given::Length => (id, Rows::of([[input.length()]])),
+        Given::Position if input.is_lattice() => {
             let ends = input.edges().flat_map(|(from, to, _)| [[from], [to]]);
             (id, Rows::of(std::iter::once([0]).chain(ends)).without_duplicates())
         }
-        "position" => (id, Rows::of((0..=input.length()).map(|position| [position]))),
-        "max_stack" => (id, Rows::of([[max_stack]])),
+        Given::Position => (id, Rows::of((0..=input.length()).map(|position| [position]))),
+        Given::MaxStack => (id, Rows::of([[max_stack]])),
         _ => (id, Rows::default()),
     };
     given(program, true).map(rows).collect()

@@ -1,28 +1,25 @@
-//! The thin driver: load facts, run to the fixpoint, and query the goal and its proofs.
+//! The thin driver: loads facts, runs the rules to their least fixpoint and queries the goal.
+//!
+//! `given` and `user_facts` turn a grammar and an input into tuples. `run` hands them to the
+//! engine, once for the grammar and then for each input, and `verdict` judges the result. `parser`
+//! and `parse` are the public face of those two phases. `chart`, `derivations` and `expected` add
+//! the questions that a `Parse` answers, and leave the work to `proof`, `forest` and `notation`.
+//!
+//! Start with `run.rs`.
 
 mod chart;
-mod constants;
+mod derivations;
 mod expected;
-mod forest;
 mod given;
-mod limits;
 mod parse;
 mod parser;
-mod proof;
 mod run;
-mod schema;
-mod shortest_proof;
 mod user_facts;
-mod values;
-mod vocabulary;
+mod verdict;
 
 pub use chart::{ChartItem, RuleStats};
 pub use expected::Expected;
-pub use limits::Limits;
-pub use parse::{Parse, Verdict};
+pub use parse::Parse;
 pub use parser::{Parser, ParserOptions};
-pub use proof::{Proof, ProofStep};
 pub(crate) use run::{Prepared, Run};
-pub use schema::{Engine, Schema};
-pub use values::Value;
-pub(crate) use vocabulary::{Mark, Vocabulary};
+pub use verdict::Verdict;

@@ -4,14 +4,14 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::limits::Limits;
-use super::parse::{Parse, Verdict};
 use super::run::Prepared;
-use super::schema::Schema;
+use super::verdict::Verdict;
+use crate::budget::Limits;
 use crate::error::Result;
 use crate::forest::Ranker;
-use crate::grammar::{Facts, Formalism, Grammar, Input, add_facts};
+use crate::grammar::{Facts, Formalism, Grammar, add_facts};
 use crate::lang::program::Role;
+use crate::schema::Schema;
 
 /// How a [`Parser`] treats its inputs.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,7 @@ pub struct ParserOptions {
 pub struct Parser {
     pub(super) shared: Arc<Shared>,
     pub(super) prepared: Prepared,
-    facts: Arc<Facts>,
+    pub(super) facts: Arc<Facts>,
 }
 
 pub(super) struct Shared {
@@ -73,18 +73,6 @@ impl Parser {
     #[must_use]
     pub fn with_limits(&self, limits: Limits) -> Parser {
         Parser { prepared: self.prepared.clone().with_limits(limits), ..self.clone() }
-    }
-
-    /// Recognises an input. Trees and proofs are looked for only when the result is asked for them.
-    ///
-    /// This fails only if the input's facts do not fit the schema's relations.
-    pub fn parse(&self, input: impl Into<Input>) -> Result<Parse> {
-        let (began, input) = (Instant::now(), input.into());
-        let run = match self.shared.refusal {
-            Some(_) => self.prepared.run.clone(),
-            None => self.prepared.run(&input, &self.facts)?,
-        };
-        Ok(Parse::new(self.clone(), input, run, began))
     }
 
     /// Its grammar.

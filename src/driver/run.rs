@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use super::given::{self, Caseless};
-use super::limits::Limits;
-use super::schema::Schema;
 use super::user_facts::Loader;
-use super::vocabulary::Vocabulary;
-use crate::engine::{Chart, Rows, Start, Stop, Work};
+use crate::budget::Limits;
+use crate::budget::Stop;
+use crate::engine::{Chart, Fact, Rows, Start, Work};
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{Facts, Grammar, Input, Symbol};
-use crate::lang::program::{Origin, Program, RelationId};
+use crate::lang::program::{Origin, Program, RelationId, Role};
 use crate::lang::syntax::Arithmetic;
+use crate::notation::Printer;
+use crate::notation::Vocabulary;
+use crate::proof::productions_in_proof;
+use crate::schema::Schema;
 
 /// What a rule file has derived from a grammar, and perhaps from an input too.
 #[derive(Clone)]
@@ -106,12 +109,38 @@ impl Run {
         Ok(self.chart.rows(self.schema.relation(relation)?))
     }
 
+    pub fn printer(&self) -> Printer<'_> {
+        Printer { program: self.program(), vocabulary: &self.vocabulary, chart: &self.chart }
+    }
+
+    pub fn goal(&self) -> Option<Fact> {
+        self.chart.facts(self.program().find("goal")?).next()
+    }
+
+    /// The message of an `#[unsupported]` or `#[cut]` tuple, if one was derived. Of several, the
+    /// least is chosen, so that the message does not depend on the order of derivation.
+    pub fn message(&self, role: Role) -> Option<String> {
+        let mut relations = self.program().with_role(role);
+        let relation = relations.find(|&it| self.chart.rows(it).len() > 0)?;
+        let budget = self.limits.answer_budget(Default::default());
+        let written = |fact: Fact| Some((self.printer().values(fact, &budget).ok()?, fact));
+        let least = self.chart.facts(relation).map_while(written).min();
+        let fact = least.map_or(Fact { relation, row: 0 }, |(_, fact)| fact);
+        Some(self.printer().message(fact, self.limits.budget()))
+    }
+
+    /// The productions in a shortest proof of `fact`.
+    pub fn witness(&self, fact: Fact) -> Result<Vec<u32>> {
+        let runtime = self.chart.runtime(self.limits.budget());
+        productions_in_proof(self.program(), &self.chart, &runtime, fact)
+    }
+
     /// Fails if the run was stopped before its fixpoint, saying why and what to do.
     pub fn check_finished(&self) -> Result<()> {
         let Some(stop) = self.chart.stop else { return Ok(()) };
         let (cause, help) = match stop {
-            Stop::Tuples => {
-                let grown = self.busiest(0..self.program().relations.len(), |work| {
+            Stop::Items => {
+                let grown = self.busiest(self.program().relations.indices(), |work| {
                     work.new_tuples + work.helper_tuples
                 });
                 (
@@ -156,7 +185,7 @@ impl Run {
         measure: fn(&Work) -> u64,
     ) -> &str {
         let program = self.program();
-        let mut totals = vec![0; program.relations.len()];
+        let mut totals = index_vec::index_vec![0; program.relations.len()];
         for (rule, work) in program.rules.iter().zip(&self.chart.work) {
             totals[rule.head.relation] += measure(work);
         }

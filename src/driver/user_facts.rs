@@ -1,11 +1,11 @@
 //! Fills the relations that a schema declares with `#[input]`.
 
-use super::vocabulary::Vocabulary;
 use crate::engine::{Lists, Rows};
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{FactValue, Facts, SymbolKind};
 use crate::lang::program::{Origin, Program, Relation, RelationId};
 use crate::lang::syntax::Type;
+use crate::notation::Vocabulary;
 
 pub struct Loader<'a> {
     pub vocabulary: &'a mut Vocabulary,
@@ -20,7 +20,7 @@ impl Loader<'_> {
         all_facts: [&Facts; 2],
     ) -> Result<Vec<(RelationId, Rows)>> {
         let declared =
-            program.relations.iter().enumerate().filter(|(_, it)| it.origin == Origin::Facts);
+            program.relations.iter_enumerated().filter(|(_, it)| it.origin == Origin::Facts);
         declared.map(|(id, relation)| Ok((id, self.rows(relation, all_facts)?))).collect()
     }
 
@@ -69,8 +69,7 @@ impl Loader<'_> {
             }
             (Type::Symbol, FactValue::Name(name)) => {
                 let kinds = [SymbolKind::Nonterminal, SymbolKind::Word, SymbolKind::Index];
-                let known = kinds.into_iter().find_map(|kind| grammar.find(kind, name));
-                Some(known.unwrap_or_else(|| self.vocabulary.symbol(SymbolKind::Word, name)))
+                Some(self.vocabulary.label(name, &kinds, SymbolKind::Word))
             }
             (Type::List(element), FactValue::List(values)) => {
                 let elements: Option<Vec<u32>> =

@@ -9,7 +9,7 @@ use super::bindings::{Bindings, Buffer};
 use super::growing::{Chains, Frame, Growing, NO_ROW};
 use super::rows::RowId;
 use super::table::Reader;
-use crate::lang::ops::{self, Op, Slot};
+use crate::lang::ops::{self, Op, Pattern};
 use crate::lang::plan::Step;
 use crate::lang::program::{Term, VarSet, variables_of};
 
@@ -24,7 +24,7 @@ struct Linked<'a> {
 /// What a new tuple of one relation sets off.
 struct Trigger<'a> {
     step: &'a Linked<'a>,
-    slots: Vec<Slot>,
+    slots: Vec<Pattern>,
     partner: Option<Partner<'a>>,
 }
 
@@ -33,7 +33,7 @@ struct Partner<'a> {
     slot: usize,
     chains: Option<&'a RefCell<Chains>>,
     key: Vec<Term>,
-    slots: Vec<Slot>,
+    slots: Vec<Pattern>,
     /// A tuple that is both premises is combined with itself only as the first.
     skips_trigger: bool,
 }
@@ -55,7 +55,7 @@ pub fn run<'a>(frame: &'a Frame<'a>) {
     while std::mem::take(&mut is_busy) {
         for (slot, relation) in frame.growing.iter().enumerate() {
             for row in agenda.charted[slot]..relation.len() {
-                if !frame.runtime.meter.spend(1) {
+                if !frame.runtime.budget.spend(1) {
                     return;
                 }
                 is_busy = true;
@@ -102,7 +102,7 @@ struct Agenda<'a> {
 
 impl Agenda<'_> {
     #[inline(always)]
-    fn accept(&mut self, slots: &[Slot], relation: &Growing, row: RowId) -> bool {
+    fn accept(&mut self, slots: &[Pattern], relation: &Growing, row: RowId) -> bool {
         self.bindings.accept(slots, relation.set.borrow().rows.get(row))
     }
 
@@ -122,7 +122,7 @@ impl Agenda<'_> {
             [] => end.wrapping_sub(1),
             key => other.newest(partner.chains, key).unwrap_or(NO_ROW),
         };
-        while next != NO_ROW && self.frame.runtime.meter.spend(1) {
+        while next != NO_ROW && self.frame.runtime.budget.spend(1) {
             if next < end && self.accept(&partner.slots, other, next) {
                 self.finish(step, &step.ops);
             }
@@ -147,7 +147,7 @@ impl Agenda<'_> {
                 }
                 (Op::Lookup { access, row: slots }, Some(reader)) => {
                     let matches = reader.matches(self.bindings.values(&access.key, &mut buffer));
-                    if frame.runtime.meter.spend(matches.len) {
+                    if frame.runtime.budget.spend(matches.len) {
                         for row in matches.iter() {
                             if self.bindings.accept(slots, reader.rows.get(row)) {
                                 self.finish(step, rest);

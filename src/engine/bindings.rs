@@ -1,6 +1,6 @@
 //! The values of a rule's variables, for the two interpreters: the agenda and the proof search.
 
-use crate::lang::ops::Slot;
+use crate::lang::ops::Pattern;
 use crate::lang::program::{MOST_COLUMNS, MOST_VARIABLES, Term};
 
 use super::lists::Lists;
@@ -39,14 +39,14 @@ impl Bindings {
 
     /// Binds what `slots` bind, and says whether `values` pass their checks.
     #[inline(always)]
-    pub fn accept(&mut self, slots: &[Slot], values: &[u32]) -> bool {
+    pub fn accept(&mut self, slots: &[Pattern], values: &[u32]) -> bool {
         slots.iter().zip(values).all(|(&slot, &value)| match slot {
-            Slot::Bind(var) => {
+            Pattern::Bind(var) => {
                 self.0[var % MOST_VARIABLES] = value;
                 true
             }
-            Slot::Check(term) => self.value(term) == value,
-            Slot::Skip => true,
+            Pattern::Check(term) => self.value(term) == value,
+            Pattern::Skip => true,
         })
     }
 }

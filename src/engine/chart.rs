@@ -7,13 +7,13 @@ use super::agenda;
 use super::compiled::RuleFile;
 use super::growing::Frame;
 use super::lists::Lists;
-use super::meter::{Budget, Meter, Stop};
 use super::rows::{RowId, Rows};
 use super::runtime::Runtime;
 use super::table::Table;
+use crate::budget::{Budget, Stop};
 use crate::lang::ops::Op;
 use crate::lang::plan::{Plan, Stratum};
-use crate::lang::program::{Origin, Program, RelationId};
+use crate::lang::program::{IndexVec, Origin, Program, RelationId, RuleId};
 
 /// What the goal may still use once a limit has stopped the rest.
 const GRACE_TUPLES: u64 = 1000;
@@ -22,13 +22,13 @@ const GRACE_TIME: Duration = Duration::from_secs(1);
 /// The relations of one phase: of a grammar, or of one input on top of that.
 pub struct Chart {
     below: Option<Arc<Chart>>,
-    tables: Vec<Option<Table>>,
+    tables: IndexVec<RelationId, Option<Table>>,
     pub lists: Arc<Lists>,
     pub stop: Option<Stop>,
     /// The stratum that was running at the stop, or else the last.
     pub last_stratum: usize,
     /// One for each rule of the program.
-    pub work: Vec<Work>,
+    pub work: IndexVec<RuleId, Work>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -69,8 +69,8 @@ impl Start {
             tables.own[relation] =
                 Some(Table::listed(rows, program.relations[relation].position_columns()));
         }
-        let mut runtime = Runtime::new(Meter::new(budget), self.lists);
-        let mut work = vec![Work::default(); program.rules.len()];
+        let mut runtime = Runtime::new(budget, self.lists);
+        let mut work = index_vec::index_vec![Work::default(); program.rules.len()];
         let (mut stop, mut unfinished, mut last_stratum) = (None, Vec::new(), 0);
         for (index, stratum) in
             plan.strata.iter().enumerate().filter(|(_, it)| it.per_input == per_input)
@@ -80,16 +80,13 @@ impl Start {
                     unfinished.extend(&stratum.derives);
                     continue;
                 }
-                runtime.meter = Meter::new(Budget {
-                    tuples: GRACE_TUPLES,
-                    deadline: Some(Instant::now() + GRACE_TIME),
-                });
+                runtime.budget = Budget::new(GRACE_TUPLES, Some(Instant::now() + GRACE_TIME));
             }
             let engine = compiled
                 .map_or(agenda::run as for<'a> fn(&'a Frame<'a>), |file| file.strata[index]);
             tables.run(plan, stratum, engine, &runtime, &mut work);
             last_stratum = if stop.is_none() { index } else { last_stratum };
-            stop = stop.or(runtime.meter.stop());
+            stop = stop.or(runtime.budget.stop());
             if stop.is_some() {
                 unfinished.extend(&stratum.derives);
             }
@@ -109,16 +106,20 @@ impl Start {
 fn can_conclude(plan: &Plan, stratum: &Stratum, unfinished: &[RelationId]) -> bool {
     let mut derived = stratum.derives.iter().map(|&it| &plan.program.relations[it]);
     let mut ops = stratum.steps.iter().flat_map(|step| &step.ops);
-    derived.all(|relation| relation.name == "goal" || relation.origin == Origin::Helper)
+    derived.all(|relation| relation.is_goal() || relation.origin == Origin::Helper)
         && !ops.any(|op| matches!(op, Op::Probe { access, wanted: false } if unfinished.contains(&access.relation)))
 }
 
 struct Tables {
     below: Option<Arc<Chart>>,
-    own: Vec<Option<Table>>,
+    own: IndexVec<RelationId, Option<Table>>,
 }
 
-fn find<'a>(own: &'a [Option<Table>], below: Option<&'a Chart>, relation: RelationId) -> &'a Table {
+fn find<'a>(
+    own: &'a IndexVec<RelationId, Option<Table>>,
+    below: Option<&'a Chart>,
+    relation: RelationId,
+) -> &'a Table {
     static EMPTY: std::sync::LazyLock<Table> =
         std::sync::LazyLock::new(|| Table::listed(Rows::default(), 0));
     own[relation].as_ref().or_else(|| below?.tables[relation].as_ref()).unwrap_or_else(|| &EMPTY)
@@ -131,11 +132,11 @@ impl Tables {
         stratum: &Stratum,
         engine: for<'a> fn(&'a Frame<'a>),
         runtime: &Runtime,
-        work: &mut [Work],
+        work: &mut IndexVec<RuleId, Work>,
     ) {
         let relations = &plan.program.relations;
         let reader = |&(relation, columns)| {
-            find(&self.own, self.below.as_deref(), relation).reader(columns, &runtime.meter)
+            find(&self.own, self.below.as_deref(), relation).reader(columns, &runtime.budget)
         };
         let frame =
             Frame::new(&plan.program, stratum, runtime, stratum.reads.iter().map(reader).collect());
@@ -159,7 +160,12 @@ impl Tables {
 }
 
 impl Chart {
-    pub(super) fn table(&self, relation: RelationId) -> &Table {
+    /// A runtime for searches. The lists that it makes leave the chart as it is.
+    pub fn runtime(&self, budget: Budget) -> Runtime {
+        Runtime::new(budget, Lists::above(Some(self.lists.clone())))
+    }
+
+    pub fn table(&self, relation: RelationId) -> &Table {
         find(&self.tables, self.below.as_deref(), relation)
     }
 
@@ -177,11 +183,11 @@ impl Chart {
 }
 
 /// A number for some of a chart's tuples.
-pub struct FactMap(Vec<Vec<u32>>);
+pub struct FactMap(IndexVec<RelationId, Vec<u32>>);
 
 impl FactMap {
     pub fn new(program: &Program) -> FactMap {
-        FactMap(vec![Vec::new(); program.relations.len()])
+        FactMap(index_vec::index_vec![Vec::new(); program.relations.len()])
     }
 
     #[inline(always)]

@@ -65,12 +65,12 @@ impl<'a> Frame<'a> {
             relation.repeats.note(tuple.as_ref());
             return false;
         }
-        let has_room = self.runtime.meter.take_room();
-        if has_room {
+        let is_allowed = self.runtime.budget.take_item();
+        if is_allowed {
             relation.set.borrow_mut().add(tuple.as_ref());
             self.tallies[self.firing.get()].new_tuples.update(|count| count + 1);
         }
-        has_room
+        is_allowed
     }
 }
 

@@ -111,21 +111,21 @@ impl<T> Unstored<T> {
 /// One version of a relation: its rows from `start` to `end`.
 #[derive(Clone, Copy, Default)]
 pub struct Window<'a> {
-    source: Option<Source<'a>>,
+    attachment: Option<Attachment<'a>>,
     start: RowId,
     end: RowId,
     is_delta: bool,
 }
 
 #[derive(Clone, Copy)]
-struct Source<'a> {
+struct Attachment<'a> {
     frame: &'a Frame<'a>,
     relation: &'a Growing,
 }
 
 impl<'a> Window<'a> {
     pub fn attach<T>(&mut self, frame: &'a Frame<'a>, slot: usize) -> Unstored<T> {
-        self.source = Some(Source { frame, relation: &frame.growing[slot] });
+        self.attachment = Some(Attachment { frame, relation: &frame.growing[slot] });
         Unstored::default()
     }
 }
@@ -138,7 +138,7 @@ impl RelIndexMerge for Window<'_> {
     #[inline(always)]
     fn merge_delta_to_total_new_to_delta(_: &mut Self, delta: &mut Self, total: &mut Self) {
         Self::move_index_contents(delta, total);
-        if let Some(Source { relation, .. }) = delta.source
+        if let Some(Attachment { relation, .. }) = delta.attachment
             && relation.len() > delta.end
         {
             delta.end = relation.len();
@@ -147,7 +147,8 @@ impl RelIndexMerge for Window<'_> {
     }
 
     fn init(new: &mut Self, delta: &mut Self, total: &mut Self) {
-        (new.source, total.source, delta.is_delta) = (delta.source, delta.source, true);
+        (new.attachment, total.attachment, delta.is_delta) =
+            (delta.attachment, delta.attachment, true);
     }
 }
 
@@ -188,7 +189,7 @@ impl<'w, const COLUMNS: Columns, Key, Rest> ToRelIndex<Window<'w>> for Index<COL
 /// Goes through the rows of a window that have one key, or through all if `COLUMNS` is empty.
 #[derive(Clone)]
 pub struct Cursor<'a, const COLUMNS: Columns, Key, Rest> {
-    source: Option<Source<'a>>,
+    attachment: Option<Attachment<'a>>,
     chains: Option<&'a RefCell<Chains>>,
     next: RowId,
     start: RowId,
@@ -199,10 +200,10 @@ pub struct Cursor<'a, const COLUMNS: Columns, Key, Rest> {
 impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Cursor<'_, COLUMNS, Key, Rest> {
     #[inline(always)]
     fn read<T: Tuple>(&self, row: RowId, columns: Columns) -> Option<Copied<T>> {
-        let Source { frame, relation } = self.source?;
+        let Attachment { frame, relation } = self.attachment?;
         let set = relation.set.borrow();
         let tuple = set.rows.get_known(row, Key::LEN + Rest::LEN);
-        frame.runtime.meter.spend(1).then(|| Copied(T::collect(project(tuple, columns))))
+        frame.runtime.budget.spend(1).then(|| Copied(T::collect(project(tuple, columns))))
     }
 
     #[inline(always)]
@@ -252,8 +253,8 @@ impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Iterator for Groups<'_, CO
 impl<'v, const COLUMNS: Columns, Key, Rest> View<'v, COLUMNS, Key, Rest> {
     #[inline(always)]
     fn cursor(&self) -> Cursor<'v, COLUMNS, Key, Rest> {
-        let Window { source, start, end, .. } = *self.0;
-        Cursor { source, chains: None, next: start, start, end, types: PhantomData }
+        let Window { attachment, start, end, .. } = *self.0;
+        Cursor { attachment, chains: None, next: start, start, end, types: PhantomData }
     }
 }
 
@@ -268,7 +269,7 @@ impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexRead<'a>
     fn index_get(&'a self, key: &Key) -> Option<Self::IteratorType> {
         let mut cursor = Some(self.cursor()).filter(|cursor| cursor.start < cursor.end)?;
         if COLUMNS != 0 {
-            let relation = cursor.source?.relation;
+            let relation = cursor.attachment?.relation;
             cursor.chains = if Rest::LEN == 0 { None } else { relation.chains(COLUMNS) };
             cursor.next =
                 relation.newest(cursor.chains, key.array()).filter(|&row| row >= cursor.start)?;
@@ -314,8 +315,8 @@ impl<const COLUMNS: Columns, Key: Tuple, Rest> RelFullIndexWrite for View<'_, CO
     #[inline(always)]
     fn insert_if_not_present(&mut self, tuple: &Key, _: Rest) -> bool {
         self.0
-            .source
-            .is_some_and(|Source { frame, relation }| frame.insert(relation, tuple.array()))
+            .attachment
+            .is_some_and(|Attachment { frame, relation }| frame.insert(relation, tuple.array()))
     }
 }
 

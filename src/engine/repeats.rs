@@ -9,12 +9,12 @@ const WIDEST_TUPLE: usize = 4;
 const SLOT_BITS: u32 = 12;
 const SLOTS: usize = 1 << SLOT_BITS;
 
-type Slot = Cell<[u32; WIDEST_TUPLE]>;
+type CacheLine = Cell<[u32; WIDEST_TUPLE]>;
 
 #[derive(Default)]
 pub struct Repeats {
     /// Made only when there have been enough repeats to pay for it.
-    slots: OnceCell<Box<[Slot; SLOTS]>>,
+    slots: OnceCell<Box<[CacheLine; SLOTS]>>,
     missed: Cell<usize>,
 }
 
@@ -24,7 +24,7 @@ fn padded(tuple: &[u32]) -> [u32; WIDEST_TUPLE] {
 }
 
 #[inline(always)]
-fn slot<'a>(slots: &'a [Slot; SLOTS], tuple: &[u32]) -> &'a Slot {
+fn slot<'a>(slots: &'a [CacheLine; SLOTS], tuple: &[u32]) -> &'a CacheLine {
     // Each column steps through the slots at its own irrational rate, so near tuples rarely meet.
     const RATES: [u32; WIDEST_TUPLE] = [0xdb4f_0b91, 0x9e37_79b9, 0x6a09_e667, 0xbb67_ae85];
     let terms = tuple.iter().zip(RATES).map(|(value, rate)| value.wrapping_mul(rate));

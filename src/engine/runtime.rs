@@ -3,19 +3,20 @@
 use std::cell::RefCell;
 
 use super::lists::Lists;
-use super::meter::{Meter, Stop};
+use crate::budget::{Budget, Stop};
 use crate::lang::ops::Function;
+use crate::lang::program::RuleId;
 use crate::lang::syntax::Arithmetic;
 
 pub struct Runtime {
-    pub meter: Meter,
+    pub budget: Budget,
     pub lists: RefCell<Lists>,
     scratch: RefCell<Vec<u32>>,
 }
 
 impl Runtime {
-    pub fn new(meter: Meter, lists: Lists) -> Runtime {
-        Runtime { meter, lists: RefCell::new(lists), scratch: RefCell::default() }
+    pub fn new(budget: Budget, lists: Lists) -> Runtime {
+        Runtime { budget, lists: RefCell::new(lists), scratch: RefCell::default() }
     }
 
     #[inline(always)]
@@ -28,7 +29,7 @@ impl Runtime {
         let lists = &mut *self.lists.borrow_mut();
         let list = lists
             .find(head, tail)
-            .or_else(|| self.meter.take_room().then(|| lists.add(head, tail)))?;
+            .or_else(|| self.budget.take_item().then(|| lists.add(head, tail)))?;
         Some([list])
     }
 
@@ -44,7 +45,7 @@ impl Runtime {
 
     /// The first `count` elements of `list`, followed by `tail`.
     fn graft(&self, list: u32, count: u32, tail: u32) -> Option<[u32; 1]> {
-        self.meter.spend(count).then_some(())?;
+        self.budget.spend(count).then_some(())?;
         let elements = &mut *self.scratch.borrow_mut();
         elements.clear();
         elements.extend(self.lists.borrow().elements(list).take(count as usize));
@@ -67,7 +68,7 @@ impl Runtime {
         let lists = self.lists.borrow();
         lists.elements(front).try_fold([whole], |[rest], wanted| {
             let [head, tail] = lists.pop(rest)?;
-            (head == wanted && self.meter.spend(1)).then_some([tail])
+            (head == wanted && self.budget.spend(1)).then_some([tail])
         })
     }
 
@@ -77,7 +78,7 @@ impl Runtime {
             return Some([whole]);
         }
         let count = self.length(whole)?[0].checked_sub(self.length(back)?[0])?;
-        self.meter.spend(count).then_some(())?;
+        self.budget.spend(count).then_some(())?;
         let rest = (0..count).try_fold(whole, |rest, _| Some(self.pop(rest)?[1]))?;
         (rest == back).then(|| self.graft(whole, count, Lists::EMPTY))?
     }
@@ -92,14 +93,14 @@ impl Runtime {
     pub fn range(&self, from: u32, to: u32, inclusive: bool) -> impl Iterator<Item = [u32; 1]> {
         let (from, to) = (i64::from(from.cast_signed()), i64::from(to.cast_signed()));
         (from..to + i64::from(inclusive))
-            .map_while(|value| self.meter.spend(1).then_some([value as u32]))
+            .map_while(|value| self.budget.spend(1).then_some([value as u32]))
     }
 
     /// Stops the run, blaming `rule`, if there is no result.
     #[inline(always)]
     pub fn compute(
         &self,
-        rule: Option<usize>,
+        rule: Option<RuleId>,
         operator: Arithmetic,
         a: u32,
         b: u32,
@@ -115,7 +116,7 @@ impl Runtime {
             Arithmetic::Max => Some(a.max(b)),
         };
         if let (None, Some(rule)) = (result, rule) {
-            self.meter.halt(Stop::Arithmetic { rule, operator, operands: [a, b] });
+            self.budget.halt(Stop::Arithmetic { rule, operator, operands: [a, b] });
         }
         Some([result?.cast_unsigned()])
     }
@@ -126,7 +127,7 @@ impl Runtime {
         &self,
         function: Function,
         [a, b]: [u32; 2],
-        rule: Option<usize>,
+        rule: Option<RuleId>,
         mut each: impl FnMut(&[u32]) -> bool,
     ) -> bool {
         let result = match function {

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::meter::Meter;
 use super::rows::{RowId, RowMap, RowSet, Rows};
+use crate::budget::Budget;
 use crate::lang::program::Columns;
 
 pub struct Table {
@@ -53,7 +53,7 @@ impl Table {
         }
     }
 
-    pub fn reader<'a>(&'a self, columns: Columns, meter: &'a Meter) -> Reader<'a> {
+    pub fn reader<'a>(&'a self, columns: Columns, budget: &'a Budget) -> Reader<'a> {
         let rows = self.rows();
         let way = match &self.content {
             _ if columns == 0 => Way::Scan,
@@ -65,7 +65,7 @@ impl Table {
                 Index { keys: Some(keys), groups } => Way::Hashed(keys, groups),
             },
         };
-        Reader { rows, way, meter }
+        Reader { rows, way, budget }
     }
 
     fn index(&self, columns: Columns) -> &Index {
@@ -132,12 +132,12 @@ impl Groups {
     }
 }
 
-/// One way to look tuples up in a table. It finds nothing once the meter has stopped the run.
+/// One way to look tuples up in a table. It finds nothing once the budget has stopped the run.
 #[derive(Clone, Copy)]
 pub struct Reader<'a> {
     pub rows: &'a Rows,
     way: Way<'a>,
-    meter: &'a Meter,
+    budget: &'a Budget,
 }
 
 #[derive(Clone, Copy)]
@@ -183,7 +183,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The caller pays the meter for the rows that it goes through.
+    /// The caller pays the budget for the rows that it goes through.
     #[inline(always)]
     pub fn matches(self, key: impl AsRef<[u32]>) -> Matches<'a> {
         if key.as_ref().is_empty() {
@@ -204,13 +204,13 @@ impl<'a> Reader<'a> {
         key: [u32; K],
     ) -> impl Iterator<Item = [u32; N]> {
         let listed = self.listed(key);
-        let listed = if self.meter.spend(listed.len() as u32) { listed } else { &[] };
+        let listed = if self.budget.spend(listed.len() as u32) { listed } else { &[] };
         listed.iter().map(move |&row| self.tuple(row))
     }
 
     #[inline(always)]
     pub fn all<const N: usize>(self) -> impl Iterator<Item = [u32; N]> {
-        let len = if self.meter.spend(self.rows.len()) { self.rows.len() } else { 0 };
+        let len = if self.budget.spend(self.rows.len()) { self.rows.len() } else { 0 };
         (0..len).map(move |row| self.tuple(row))
     }
 

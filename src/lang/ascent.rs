@@ -3,7 +3,7 @@
 //! The stratum's own relations are ascent relations, stored by the provider in `engine::provider`.
 //! Finished relations are read with `for`, so that their indices can be shared between inputs.
 
-use super::ops::{self, Access, Function, Op, Slot};
+use super::ops::{self, Access, Function, Op, Pattern};
 use super::plan::{Step, Stratum};
 use super::program::{Atom, Columns, Program, RelationId, Term, VarSet, members, variables_of};
 use super::syntax::Comparison;
@@ -58,7 +58,7 @@ impl Writer<'_> {
         let stem = declared.name.rsplit_once("__").filter(|_| is_helper).map(|(stem, _)| stem);
         match is_safe(stem.unwrap_or(&declared.name)) {
             true => declared.name.clone(),
-            false => format!("relation__{relation}"),
+            false => format!("relation__{}", relation.index()),
         }
     }
 
@@ -153,12 +153,12 @@ impl Body<'_> {
     }
 
     /// Adds the item that `write` makes of a pattern for `slots`, then the checks that they ask for.
-    fn matching(&mut self, slots: &[Slot], deref: &str, write: impl Fn(&str) -> String) {
+    fn matching(&mut self, slots: &[Pattern], deref: &str, write: impl Fn(&str) -> String) {
         let mut checks = Vec::new();
         let pattern = slots.iter().enumerate().map(|(column, slot)| match *slot {
-            Slot::Bind(var) => self.variable(var),
-            Slot::Skip => "_".to_owned(),
-            Slot::Check(term) => {
+            Pattern::Bind(var) => self.variable(var),
+            Pattern::Skip => "_".to_owned(),
+            Pattern::Check(term) => {
                 let found = format!("found__{}_{column}", self.items.len());
                 checks.push(format!("if {deref}{found} == {}", self.value(term)));
                 found

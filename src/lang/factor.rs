@@ -4,15 +4,15 @@
 //! they can. A helper relation is put in wherever that drops variables before a join or before
 //! a lookup with many results, so that what follows runs once for each distinct case.
 
-use super::ops::{self, Function, Op, Slot};
+use super::ops::{self, Function, Op, Pattern};
 use super::plan::{Step, Stratum};
 use super::program::{
-    Atom, Literal, MOST_COLUMNS, Origin, Predicate, Program, Relation, Rule, Term, Var, VarSet,
-    members, variables_of,
+    Atom, Literal, MOST_COLUMNS, Origin, Predicate, Program, Relation, Rule, RuleId, Term, Var,
+    VarSet, members, variables_of,
 };
 use crate::error::Result;
 
-pub fn factor(program: &mut Program, index: usize, stratum: &mut Stratum) -> Result<()> {
+pub fn factor(program: &mut Program, index: RuleId, stratum: &mut Stratum) -> Result<()> {
     let rule = program.rules[index].clone();
     let pending = (0..rule.body.len()).collect();
     let mut factoring = Factoring { program, stratum, rule: &rule, index, pending };
@@ -69,7 +69,7 @@ struct Factoring<'a> {
     program: &'a mut Program,
     stratum: &'a mut Stratum,
     rule: &'a Rule,
-    index: usize,
+    index: RuleId,
     /// The literals that no chain holds yet, in the order written.
     pending: Vec<usize>,
 }
@@ -230,7 +230,7 @@ impl Factoring<'_> {
         let variables: Vec<Var> =
             self.by_first_use(chain).into_iter().filter(|var| kept & 1 << var != 0).collect();
         let terms = variables.iter().copied().map(Term::Var).collect();
-        let mut head = Atom { relation: self.program.relations.len(), terms };
+        let mut head = Atom { relation: self.program.relations.next_idx(), terms };
         let step = self.step(chain, &head);
         let twin = self.stratum.steps.iter().find(|other| {
             self.program.relations[other.head.relation].origin == Origin::Helper
@@ -261,7 +261,7 @@ impl Factoring<'_> {
         let columns =
             variables.iter().map(|&var| self.rule.variables[var].of_type.clone()).collect();
         let helper = Relation::new(name, columns, Origin::Helper, head.span);
-        self.stratum.derives.push(self.program.relations.len());
+        self.stratum.derives.push(self.program.relations.next_idx());
         self.program.relations.push(Relation { per_input: self.stratum.per_input, ..helper });
         Ok(())
     }
@@ -309,7 +309,7 @@ impl Factoring<'_> {
                     *row = ops::slots(&literal.terms, bound, needed);
                     (access.columns, access.key) = (0, Vec::new());
                 }
-                runs_once &= gives_one || !row.iter().any(|slot| matches!(slot, Slot::Bind(_)));
+                runs_once &= gives_one || !row.iter().any(|slot| matches!(slot, Pattern::Bind(_)));
             }
             runs_once &=
                 !matches!(op, Op::Call { function: Function::Splits | Function::Range { .. }, .. });

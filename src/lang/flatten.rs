@@ -32,7 +32,16 @@ pub fn flatten(program: &mut Program, label: String, clause: Clause) -> Result<R
             .error(name.span, message)
             .with_help("copy it into a relation of your own"));
     }
-    let mut rule = Rule { label, head: Atom { relation, terms }, body, variables, clause };
+    let mut rule = Rule {
+        label,
+        head: Atom { relation, terms },
+        body,
+        variables,
+        clause,
+        weight: None,
+        node: None,
+        observed: Vec::new(),
+    };
     check_safety(program, &rule)?;
     types::infer(program, &mut rule)?;
     Ok(rule)
@@ -137,6 +146,14 @@ impl Flattener<'_> {
             ExprKind::Variable(name) => self.variable(Some(name), span),
             ExprKind::Wildcard => self.variable(None, span),
             ExprKind::Number(number) => (Term::Number(*number), span),
+            ExprKind::Real(_) => {
+                return Err(self.program.error(span, "only a weight can have a fraction"));
+            }
+            ExprKind::Apply(name, _) => {
+                let message = format!("there is no function `{}` with these arguments", name.text);
+                let help = "the functions are `len(list)`, `min(a, b)` and `max(a, b)`";
+                return Err(self.program.error(span, message).with_help(help));
+            }
             ExprKind::Word(word) => self.constant(Constant::Word(word.clone()), span)?,
             ExprKind::Text(name) => self.constant(Constant::Nonterminal(name.clone()), span)?,
             ExprKind::List(elements, rest) => {

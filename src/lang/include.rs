@@ -21,16 +21,16 @@ pub enum Home {
 }
 
 #[derive(Clone, Debug)]
-pub struct Source {
+pub struct RuleText {
     pub name: String,
     pub text: String,
     pub home: Home,
 }
 
-impl Source {
-    pub fn built_in(name: &str, text: &str) -> Source {
+impl RuleText {
+    pub fn built_in(name: &str, text: &str) -> RuleText {
         let text = text.trim_start_matches('\u{feff}').to_owned();
-        Source { name: format!("rules/{name}.dl"), text, home: Home::BuiltIn(name.to_owned()) }
+        RuleText { name: format!("rules/{name}.dl"), text, home: Home::BuiltIn(name.to_owned()) }
     }
 
     pub fn excerpt(&self) -> Excerpt<'_> {
@@ -47,11 +47,11 @@ pub trait Library {
     /// The name and text of every file under `rules/`.
     fn built_in(&self) -> Vec<(&str, &str)>;
     /// Reads a user's rule file, and refuses any other kind of file.
-    fn read(&self, path: &Path) -> Result<Source>;
+    fn read(&self, path: &Path) -> Result<RuleText>;
 }
 
 /// Every file of a program, the root first, and their statements with includes spliced in.
-pub fn load(root: Source, library: &dyn Library) -> Result<(Vec<Source>, Vec<Statement>)> {
+pub fn load(root: RuleText, library: &dyn Library) -> Result<(Vec<RuleText>, Vec<Statement>)> {
     let mut loader =
         Loader { library, sources: vec![root], statements: Vec::new(), open: Vec::new() };
     loader.include(&Name { text: PRELUDE.to_owned(), span: Span::default() })?;
@@ -61,7 +61,7 @@ pub fn load(root: Source, library: &dyn Library) -> Result<(Vec<Source>, Vec<Sta
 
 struct Loader<'a> {
     library: &'a dyn Library,
-    sources: Vec<Source>,
+    sources: Vec<RuleText>,
     statements: Vec<Statement>,
     open: Vec<usize>,
 }
@@ -103,7 +103,7 @@ impl Loader<'_> {
         self.splice(self.sources.len() - 1)
     }
 
-    fn find(&self, name: &Name) -> Result<Source> {
+    fn find(&self, name: &Name) -> Result<RuleText> {
         let includer = &self.sources[name.span.file];
         let refuse = |message: String| includer.error(name.span, message);
         let wanted = match (name.text.strip_suffix(".dl"), &includer.home) {
@@ -119,7 +119,7 @@ impl Loader<'_> {
         };
         let built_in = self.library.built_in();
         if let Some((name, text)) = built_in.iter().find(|(name, _)| *name == wanted) {
-            return Ok(Source::built_in(name, text));
+            return Ok(RuleText::built_in(name, text));
         }
         let error = refuse(format!("there is no built-in rule file `{wanted}`"))
             .with_help("to include a file of your own, give its path, which must end in `.dl`");

@@ -1,9 +1,9 @@
 //! Writes rules as LaTeX inference figures, and any text as LaTeX.
 
 use super::include::Home;
-use super::notation::Piece;
 use super::program::{Program, Role, Rule};
 use super::syntax::{Arithmetic, Call, Comparison, Expr, ExprKind, Premise};
+use super::template::Piece;
 
 const GREEK: [(char, &str); 23] = [
     ('α', "alpha"),
@@ -106,6 +106,10 @@ fn figure(program: &Program, rule: &Rule) -> String {
             if program.find(&call.name.text).is_some_and(|it| program.relations[it].role == Role::Item));
         if is_item { &mut above } else { &mut beside }.push(write_premise(program, premise));
     }
+    beside.extend(rule.weight.iter().map(|weight| {
+        let name = if weight.is_logarithm { "log weight" } else { "weight" };
+        format!("\\text{{{name} }}{}", write(&weight.written))
+    }));
     let lines: Vec<String> =
         beside.chunks(3).map(|line| format!("{{}}{}", line.join(",\\ "))).collect();
     let (label, head) = (escape(&rule.label), write_call(program, &rule.clause.head));
@@ -166,6 +170,11 @@ fn write(expr: &Expr) -> String {
         ExprKind::Variable(name) => write_variable(name),
         ExprKind::Wildcard => "\\_".to_owned(),
         ExprKind::Number(number) => number.to_string(),
+        ExprKind::Real(number) => number.to_string(),
+        ExprKind::Apply(name, arguments) => {
+            let arguments: Vec<String> = arguments.iter().map(write).collect();
+            format!("\\text{{{}}}({})", escape(&name.text), arguments.join(", "))
+        }
         ExprKind::Word(name) => format!("\\texttt{{{}}}", escape(name)),
         ExprKind::Text(name) => format!("\\textsf{{{}}}", escape(name)),
         ExprKind::List(elements, None) => {

@@ -1,6 +1,6 @@
 //! Splits a rule file into tokens.
 
-use super::include::Source;
+use super::include::RuleText;
 use super::syntax::Span;
 use crate::error::Result;
 
@@ -8,6 +8,7 @@ use crate::error::Result;
 pub enum Kind {
     Name,
     Number,
+    Real,
     Word,
     Text,
     Sign,
@@ -27,7 +28,7 @@ const SIGNS: [&str; 28] = [
     ";", "!", "<", ">", "=", "+", "-", "*", "/", "%", ":-", ".",
 ];
 
-pub fn tokens(source: &Source, file: usize) -> Result<Vec<Token<'_>>> {
+pub fn tokens(source: &RuleText, file: usize) -> Result<Vec<Token<'_>>> {
     let text = source.text.as_str();
     let mut tokens = Vec::new();
     let mut at = 0;
@@ -42,6 +43,8 @@ pub fn tokens(source: &Source, file: usize) -> Result<Vec<Token<'_>>> {
             (None, rest.find('\n').unwrap_or(rest.len()))
         } else if let Some(comment) = rest.strip_prefix("/*") {
             (None, comment.find("*/").ok_or_else(|| fault(2, "this comment is not closed"))? + 4)
+        } else if let Some(length) = real_length(rest) {
+            (Some(Kind::Real), length)
         } else if first.is_alphanumeric() || first == '_' {
             let kind = if first.is_ascii_digit() { Kind::Number } else { Kind::Name };
             let end = rest.find(|c: char| !c.is_alphanumeric() && c != '_');
@@ -65,6 +68,18 @@ pub fn tokens(source: &Source, file: usize) -> Result<Vec<Token<'_>>> {
     let end = tokens.last().map_or(0, |last: &Token<'_>| last.span.end);
     tokens.push(Token { kind: Kind::End, text: "", span: Span { file, start: end, end } });
     Ok(tokens)
+}
+
+/// The length of a number such as `0.5` or `1e-3`, if `rest` begins with one.
+fn real_length(rest: &str) -> Option<usize> {
+    let digits_after = |start: usize, prefixes: &[&str]| {
+        let after = prefixes.iter().find_map(|prefix| rest[start..].strip_prefix(prefix))?;
+        let digits = after.bytes().take_while(u8::is_ascii_digit).count();
+        (digits > 0).then_some(rest.len() - after.len() + digits)
+    };
+    let whole = digits_after(0, &[""])?;
+    let fraction = digits_after(whole, &["."]);
+    digits_after(fraction.unwrap_or(whole), &["e-", "e+", "e"]).or(fraction)
 }
 
 /// The length of the quoted text that `rest` begins with, if it closes on its line.

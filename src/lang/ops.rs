@@ -10,7 +10,7 @@ pub enum Op {
     /// Goes on with each tuple that has the key.
     Lookup {
         access: Access,
-        row: Vec<Slot>,
+        row: Vec<Pattern>,
     },
     /// Goes on once if a tuple with the key is `wanted` and there, or unwanted and absent.
     Probe {
@@ -21,7 +21,7 @@ pub enum Op {
     Call {
         function: Function,
         inputs: Vec<Term>,
-        outputs: Vec<Slot>,
+        outputs: Vec<Pattern>,
     },
     Test {
         comparison: Comparison,
@@ -40,7 +40,7 @@ pub struct Access {
 
 /// What is done with one value of a tuple or a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Slot {
+pub enum Pattern {
     Bind(Var),
     Check(Term),
     Skip,
@@ -81,19 +81,21 @@ impl Op {
     }
 }
 
-fn bound_by(slots: &[Slot]) -> VarSet {
-    slots.iter().fold(0, |set, slot| if let Slot::Bind(var) = slot { set | 1 << var } else { set })
+fn bound_by(slots: &[Pattern]) -> VarSet {
+    slots
+        .iter()
+        .fold(0, |set, slot| if let Pattern::Bind(var) = slot { set | 1 << var } else { set })
 }
 
 /// How to match `terms` against values. A variable that is not `needed` later gets no value.
-pub fn slots(terms: &[Term], mut bound: VarSet, needed: VarSet) -> Vec<Slot> {
+pub fn slots(terms: &[Term], mut bound: VarSet, needed: VarSet) -> Vec<Pattern> {
     let slot = |(at, &term): (usize, &Term)| match term {
-        _ if term.is_known(bound) => Slot::Check(term),
+        _ if term.is_known(bound) => Pattern::Check(term),
         Term::Var(var) if needed & 1 << var != 0 || terms[at + 1..].contains(&term) => {
             bound |= 1 << var;
-            Slot::Bind(var)
+            Pattern::Bind(var)
         }
-        _ => Slot::Skip,
+        _ => Pattern::Skip,
     };
     terms.iter().enumerate().map(slot).collect()
 }
@@ -104,13 +106,13 @@ pub fn lookup(
     terms: &[Term],
     bound: VarSet,
     needed: VarSet,
-) -> (Access, Vec<Slot>) {
+) -> (Access, Vec<Pattern>) {
     let mut access = Access { relation, columns: 0, key: Vec::new() };
     let mut row = slots(terms, bound, needed);
     for (column, &term) in terms.iter().enumerate().filter(|(_, term)| term.is_known(bound)) {
         access.columns |= 1 << column;
         access.key.push(term);
-        row[column] = Slot::Skip;
+        row[column] = Pattern::Skip;
     }
     (access, row)
 }
@@ -122,7 +124,7 @@ pub fn lower(literal: &Literal, bound: VarSet, needed: VarSet) -> Option<Op> {
     let modes: &[(Function, &[usize], &[usize])] = match literal.predicate {
         Predicate::Holds(relation) => {
             let (access, row) = lookup(relation, terms, bound, needed);
-            let only_asks = row.iter().all(|&slot| slot == Slot::Skip);
+            let only_asks = row.iter().all(|&slot| slot == Pattern::Skip);
             return Some(if only_asks {
                 Op::Probe { access, wanted: true }
             } else {

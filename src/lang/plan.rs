@@ -3,7 +3,7 @@
 
 use super::factor::factor;
 use super::ops::Op;
-use super::program::{Atom, Columns, Program, RelationId};
+use super::program::{Atom, Columns, Program, RelationId, RuleId};
 use super::strata::stratify;
 use crate::error::Result;
 
@@ -27,7 +27,7 @@ pub struct Stratum {
 
 pub struct Step {
     /// The rule that this step is all or part of.
-    pub rule: usize,
+    pub rule: RuleId,
     /// The premises from this stratum. Where there are two, each has distinct variables only.
     pub drivers: Vec<Atom>,
     pub ops: Vec<Op>,
@@ -42,7 +42,7 @@ pub fn plan(mut program: Program) -> Result<Plan> {
         let per_input = program.relations[derives[0]].per_input;
         let (reads, joins, steps) = (Vec::new(), Vec::new(), Vec::new());
         let mut stratum = Stratum { derives, reads, joins, steps, per_input };
-        for rule in 0..program.rules.len() {
+        for rule in program.rules.indices() {
             if stratum.derives.contains(&program.rules[rule].head.relation) {
                 factor(&mut program, rule, &mut stratum)?;
             }

@@ -1,11 +1,14 @@
 //! A checked program: typed relations, and rules whose bodies are flat lists of literals.
 
-use super::include::Source;
-use super::notation::{self, Piece};
-use super::syntax::{Arithmetic, Clause, Comparison, Span, Type};
+use super::given::Given;
+pub use super::ids::{IndexVec, RelationId, RuleId};
+use super::include::RuleText;
+use super::syntax::{Arithmetic, Clause, Comparison, Name, Span, Type};
+use super::template::{self, Piece};
+use super::weight::Weight;
 use crate::error::{Error, Result};
 
-pub type RelationId = usize;
+/// A variable's place in `Rule::variables`.
 pub type Var = usize;
 /// A set of a rule's variables, a bit each.
 pub type VarSet = u128;
@@ -26,23 +29,31 @@ pub fn members(set: impl Into<u128>) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
+#[derive(Default)]
 pub struct Program {
     /// The root file comes first.
-    pub sources: Vec<Source>,
-    pub relations: Vec<Relation>,
-    pub rules: Vec<Rule>,
+    pub sources: Vec<RuleText>,
+    pub relations: IndexVec<RelationId, Relation>,
+    pub rules: IndexVec<RuleId, Rule>,
     /// The symbols that rules name. The given relation `constant` maps each index to its symbol.
     pub constants: Vec<Constant>,
-    pub stacks: Option<Stacks>,
+    /// From `#![formalism(…)]`. Without it, the schema reads context-free grammars.
+    pub formalism: Option<Name>,
+    /// From `#![trees(…)]`.
+    pub trees: Option<TreeShape>,
+    /// Whether an input with a word that the grammar lacks can never be accepted.
+    pub needs_every_word: bool,
+    /// Whether a tree's words may differ from the input's.
+    pub mends_input: bool,
 }
 
 impl Program {
     pub fn find(&self, name: &str) -> Option<RelationId> {
-        self.relations.iter().position(|it| it.name == name && it.origin != Origin::Helper)
+        self.relations.position(|it| it.name == name && it.origin != Origin::Helper)
     }
 
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = RelationId> {
-        (0..self.relations.len()).filter(move |&relation| self.relations[relation].role == role)
+        self.relations.indices().filter(move |&relation| self.relations[relation].role == role)
     }
 
     /// The relation whose one tuple means "accept". A schema must have a rule for it.
@@ -53,6 +64,16 @@ impl Program {
             let end = self.sources[0].text.trim_end().len();
             self.error(Span { file: 0, start: end, end }, "this schema has no goal")
                 .with_help("say when an input is accepted, with a clause `goal() <-- …;`")
+        })
+    }
+
+    /// Whether any rule reads the grammar's symbols or productions.
+    pub fn uses_grammar(&self) -> bool {
+        let mut read = self.rules.iter().flat_map(|rule| &rule.body).filter_map(Literal::reads);
+        read.any(|relation| match self.relations[relation].origin {
+            Origin::Given(Given::Constant | Given::EndMarker) => false,
+            Origin::Given(_) => !self.relations[relation].per_input,
+            _ => false,
         })
     }
 
@@ -67,11 +88,22 @@ impl Program {
     }
 }
 
-/// How a schema reads a grammar's indices.
+/// How a tree is read from a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stacks {
-    Copied,
-    Divided,
+pub enum TreeShape {
+    Leftmost,
+    Rightmost,
+    Nodes,
+    Proof,
+}
+
+impl TreeShape {
+    pub const NAMES: [(&str, TreeShape); 4] = [
+        ("leftmost", TreeShape::Leftmost),
+        ("rightmost", TreeShape::Rightmost),
+        ("nodes", TreeShape::Nodes),
+        ("proof", TreeShape::Proof),
+    ];
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,6 +121,10 @@ pub struct Relation {
     pub notation: Vec<Piece>,
     /// Sets of columns that usually determine the rest. They steer the planner, never the result.
     pub keys: Vec<Columns>,
+    /// Whether its facts are leaves of the forest, which may have weights.
+    pub is_leaf: bool,
+    /// From `#[node]`: the label of the tree node that each tuple in a proof makes.
+    pub node: Option<Vec<Piece>>,
     /// Whether its proofs take part in derivations.
     pub contributes: bool,
     /// Whether it depends on the input, and not on the grammar alone.
@@ -98,7 +134,7 @@ pub struct Relation {
 
 impl Relation {
     pub fn new(name: String, columns: Vec<Type>, origin: Origin, span: Span) -> Relation {
-        let notation = notation::plain(&name, columns.len());
+        let notation = template::plain(&name, columns.len());
         let (role, keys) = (Role::Plain, Vec::new());
         Relation {
             name,
@@ -107,10 +143,20 @@ impl Relation {
             role,
             notation,
             keys,
+            is_leaf: false,
+            node: None,
             contributes: false,
             per_input: false,
             span,
         }
+    }
+
+    pub fn is(&self, given: Given) -> bool {
+        self.origin == Origin::Given(given)
+    }
+
+    pub fn is_goal(&self) -> bool {
+        self.name == "goal"
     }
 
     pub fn all_columns(&self) -> Columns {
@@ -130,7 +176,7 @@ impl Relation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     /// Loaded by the driver from the grammar or the input.
-    Given,
+    Given(Given),
     /// Filled from a fact file's `facts`.
     Facts,
     Derived,
@@ -160,6 +206,12 @@ pub struct Rule {
     pub body: Vec<Literal>,
     pub variables: Vec<Variable>,
     pub clause: Clause,
+    pub weight: Option<Weight>,
+    /// From `#[node]`: the label of the tree node that each use of the rule makes.
+    /// Its columns are places in `observed`.
+    pub node: Option<Vec<Piece>>,
+    /// The variables that the weight and the node's label use.
+    pub observed: Vec<Var>,
 }
 
 #[derive(Clone, Debug)]
@@ -211,6 +263,14 @@ pub struct Literal {
 impl Literal {
     pub fn variables(&self) -> VarSet {
         variables_of(&self.terms)
+    }
+
+    /// The relation that this literal depends on in any way.
+    pub fn reads(&self) -> Option<RelationId> {
+        match self.predicate {
+            Predicate::Holds(relation) | Predicate::Not(relation) => Some(relation),
+            _ => None,
+        }
     }
 
     /// The relation that this literal asks a tuple of, unless it is negated or built in.

@@ -1,6 +1,6 @@
 //! Reads the statements of one rule file.
 
-use super::include::Source;
+use super::include::RuleText;
 use super::lexer::{self, Kind, Token};
 use super::syntax::{
     Arithmetic, Attribute, Call, Clause, Comparison, Declaration, Expr, ExprKind, Name, Premise,
@@ -12,7 +12,7 @@ use crate::error::{Error, Result, suggest};
 const MOST_OPERATORS: usize = 100;
 const MOST_HEADS: usize = 16;
 
-pub fn read(source: &Source, file: usize) -> Result<Vec<Statement>> {
+pub fn read(source: &RuleText, file: usize) -> Result<Vec<Statement>> {
     let mut reader = Reader { source, tokens: lexer::tokens(source, file)?, at: 0, operators: 0 };
     let mut statements = Vec::new();
     while reader.peek().kind != Kind::End {
@@ -23,7 +23,7 @@ pub fn read(source: &Source, file: usize) -> Result<Vec<Statement>> {
 }
 
 struct Reader<'a> {
-    source: &'a Source,
+    source: &'a RuleText,
     tokens: Vec<Token<'a>>,
     at: usize,
     operators: usize,
@@ -286,6 +286,7 @@ impl<'a> Reader<'a> {
             (Kind::Number, _) => ExprKind::Number(text.parse().map_err(|_| {
                 self.source.error(span, format!("`{text}` is not a whole number below 2^31"))
             })?),
+            (Kind::Real, _) => ExprKind::Real(text.parse().unwrap_or(f64::NAN)),
             (_, "[") => self.list()?,
             (_, "-") => match self.operand()? {
                 Expr { kind: ExprKind::Number(number), .. } => ExprKind::Number(-number),
@@ -304,19 +305,14 @@ impl<'a> Reader<'a> {
     }
 
     fn function(&mut self, name: &str, span: Span) -> Result<ExprKind> {
-        let mut arguments = self.in_parentheses(Self::expr)?.into_iter().map(Box::new);
-        match (name, arguments.next(), arguments.next(), arguments.next()) {
-            ("len", Some(list), None, _) => Ok(ExprKind::Length(list)),
-            ("min", Some(a), Some(b), None) => Ok(ExprKind::Arithmetic(Arithmetic::Min, a, b)),
-            ("max", Some(a), Some(b), None) => Ok(ExprKind::Arithmetic(Arithmetic::Max, a, b)),
-            _ => Err(self
-                .source
-                .error(
-                    self.since(span),
-                    format!("there is no function `{name}` with these arguments"),
-                )
-                .with_help("the functions are `len(list)`, `min(a, b)` and `max(a, b)`")),
-        }
+        let arguments = self.in_parentheses(Self::expr)?;
+        let boxed = |expr: &Expr| Box::new(expr.clone());
+        Ok(match (name, &arguments[..]) {
+            ("len", [list]) => ExprKind::Length(boxed(list)),
+            ("min", [a, b]) => ExprKind::Arithmetic(Arithmetic::Min, boxed(a), boxed(b)),
+            ("max", [a, b]) => ExprKind::Arithmetic(Arithmetic::Max, boxed(a), boxed(b)),
+            _ => ExprKind::Apply(Name { text: name.to_owned(), span }, arguments),
+        })
     }
 
     fn list(&mut self) -> Result<ExprKind> {

@@ -3,24 +3,25 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::program::{Origin, Predicate, Program, RelationId};
+use super::program::{IndexVec, Origin, Program, RelationId};
 use super::syntax::Premise;
 use crate::error::Result;
 
 /// The groups of mutually recursive derived relations, each after those that it depends on.
 pub fn stratify(program: &Program) -> Result<Vec<Vec<RelationId>>> {
     let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<NodeIndex> = program.relations.iter().map(|_| graph.add_node(())).collect();
+    let nodes: IndexVec<RelationId, NodeIndex> =
+        program.relations.iter().map(|_| graph.add_node(())).collect();
     for rule in &program.rules {
         for literal in &rule.body {
-            if let Predicate::Holds(read) | Predicate::Not(read) = literal.predicate {
+            if let Some(read) = literal.reads() {
                 graph.add_edge(nodes[rule.head.relation], nodes[read], ());
             }
         }
     }
     let mut groups = Vec::new();
     for component in kosaraju_scc(&graph) {
-        let mut group: Vec<RelationId> = component.iter().map(|node| node.index()).collect();
+        let mut group: Vec<RelationId> = component.iter().map(|node| node.index().into()).collect();
         group.sort_unstable();
         if program.relations[group[0]].origin == Origin::Derived {
             refuse_negation_within(program, &group)?;

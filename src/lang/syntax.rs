@@ -103,6 +103,8 @@ pub enum ExprKind {
     Variable(String),
     Wildcard,
     Number(i32),
+    /// A number with a fraction or an exponent, for a rule's weight.
+    Real(f64),
     /// `'word'`
     Word(String),
     /// `"text"`: a nonterminal in a clause, plain text in an attribute.
@@ -111,6 +113,8 @@ pub enum ExprKind {
     List(Vec<Expr>, Option<Box<Expr>>),
     Concat(Box<Expr>, Box<Expr>),
     Length(Box<Expr>),
+    /// `name(a, b)`: a term, or in a weight a function of real numbers.
+    Apply(Name, Vec<Expr>),
     Arithmetic(Arithmetic, Box<Expr>, Box<Expr>),
 }
 

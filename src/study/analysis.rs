@@ -4,10 +4,12 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::driver::{Limits, Prepared, Run, Schema};
+use crate::budget::Limits;
+use crate::driver::{Prepared, Run};
 use crate::engine::Fact;
 use crate::error::{Error, ErrorKind, Result, suggest};
 use crate::grammar::{Grammar, Symbol, SymbolKind};
+use crate::schema::Schema;
 use crate::text::normalize;
 
 /// What can be known of a grammar without an input. Indices are ignored.

@@ -1,6 +1,6 @@
 //! Which finite part of an infinite semantics is meant.
 
-use crate::driver::Limits;
+use crate::budget::Limits;
 
 /// How much of a semantics is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,9 +8,9 @@ use super::object::SemanticObject;
 use super::runner::Runner;
 use super::semantics::{Direction, Semantics};
 use super::shape::Shape;
-use crate::driver::Vocabulary;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{Formalism, Grammar};
+use crate::notation::Vocabulary;
 
 impl Grammar {
     /// The objects of a semantics within the bounds, each once, shortest first.

@@ -7,8 +7,8 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::shape::{Shape, Transition};
-use crate::driver::{Mark, Vocabulary};
 use crate::grammar::Symbol;
+use crate::notation::{Mark, Vocabulary};
 
 /// A member of a [`Semantics`](crate::Semantics): a sentence, a form, a derivation, an item, a
 /// trace or a tree. `Display` writes it in the papers' notation.

@@ -5,10 +5,12 @@ use std::time::{Duration, Instant};
 use hashbrown::HashMap;
 
 use super::bounds::Bounds;
-use crate::driver::{Limits, Parse, Parser, ParserOptions, Prepared, Run, Schema};
-use crate::engine::Stop;
+use crate::budget::Limits;
+use crate::budget::Stop;
+use crate::driver::{Parse, Parser, ParserOptions, Prepared, Run};
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{FactValue, Facts, Formalism, Grammar, Input, Symbol};
+use crate::schema::Schema;
 
 /// Rules add and multiply bounds, and must not overflow. No set that fits in memory comes near.
 const LARGEST_BOUND: u32 = 1 << 28;
@@ -105,7 +107,7 @@ impl Runner {
 
     fn check_finished(&self, run: &Run) -> Result<()> {
         match run.chart.stop {
-            Some(Stop::Tuples) => Err(self.out_of_room()),
+            Some(Stop::Items) => Err(self.out_of_room()),
             Some(Stop::Time) => Err(self.out_of_time()),
             _ => run.check_finished(),
         }

@@ -9,9 +9,9 @@ use super::object::SemanticObject;
 use super::runner::Runner;
 use super::semantics::{Direction, Semantics};
 use super::shape::Shape;
-use crate::driver::Vocabulary;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{Formalism, Grammar, Symbol, SymbolKind};
+use crate::notation::Vocabulary;
 
 impl Grammar {
     /// An endless stream of random sentences within the bounds. One seed gives one stream.

@@ -4,9 +4,10 @@ use std::fmt;
 
 use super::runner::Runner;
 use super::shape::{Shape, Transition};
-use crate::driver::{Mark, Run};
+use crate::driver::Run;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::Formalism;
+use crate::notation::Mark;
 
 /// A set that a grammar stands for.
 ///

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::driver::{Mark, Vocabulary};
 use crate::grammar::{Grammar, Symbol, SymbolKind};
+use crate::notation::{Mark, Vocabulary};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Shape {

@@ -4,10 +4,11 @@ use hashbrown::HashMap;
 
 use super::check::{Check, CheckStatus, Evidence};
 use super::sets::{Set, Sets};
-use crate::driver::{Parse, Parser, Schema, Verdict};
+use crate::driver::{Parse, Parser, Verdict};
 use crate::error::{Error, ErrorKind, Result};
 use crate::forest::Count;
 use crate::grammar::{Grammar, Symbol};
+use crate::schema::Schema;
 use crate::study::bounds::Bounds;
 use crate::study::semantics::{Direction, Semantics};
 use crate::study::shape::Shape;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::check::{Evidence, Side};
-use crate::driver::Vocabulary;
 use crate::error::Result;
 use crate::grammar::{Grammar, Symbol};
+use crate::notation::Vocabulary;
 use crate::study::bounds::Bounds;
 use crate::study::runner::Runner;
 use crate::study::semantics::{Direction, Semantics};

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::engine::Budget;
+use super::spending::Budget;
 
 /// Limits for one input. Reaching one gives [`Verdict::Unknown`](crate::Verdict::Unknown), or a
 /// partial result if the input has been accepted by then.
@@ -31,8 +31,16 @@ impl Limits {
         Instant::now().checked_add(self.timeout?.saturating_sub(spent))
     }
 
+    /// The budget for recognising one input.
     pub(crate) fn budget(&self) -> Budget {
-        Budget { tuples: self.max_items, deadline: self.deadline(Duration::ZERO) }
+        Budget::new(self.max_items, self.deadline(Duration::ZERO))
+    }
+
+    /// The budget for one question about a finished parse, on which `spent` has gone so far.
+    /// However low the limit on items, an ordinary answer must fit.
+    pub(crate) fn answer_budget(&self, spent: Duration) -> Budget {
+        const LEAST_ITEMS: u64 = 1 << 20;
+        Budget::new(self.max_items.max(LEAST_ITEMS), self.deadline(spent))
     }
 
     /// Limits that are tight for an input should still let a large grammar be prepared.

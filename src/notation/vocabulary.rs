@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::grammar::{Grammar, Symbol, SymbolKind};
+use crate::grammar::{Element, Grammar, Symbol, SymbolKind, quoted};
 
 /// A grammar's numbers, and those of names that it lacks but rules or an input use.
 #[derive(Clone)]
@@ -12,8 +12,8 @@ pub struct Vocabulary {
     pub grammar: Grammar,
     /// The number of `X → ·α` for each production, and last the number of dotted productions.
     first_dots: Arc<[u32]>,
-    strangers: Vec<(SymbolKind, String)>,
-    numbers: HashMap<(SymbolKind, String), Symbol>,
+    extra_symbols: Vec<(SymbolKind, String)>,
+    numbers: HashMap<String, Symbol>,
 }
 
 /// A letter of a tree or a trace that is written as a list.
@@ -51,7 +51,7 @@ impl Vocabulary {
         Vocabulary {
             grammar: grammar.clone(),
             first_dots,
-            strangers: Vec::new(),
+            extra_symbols: Vec::new(),
             numbers: HashMap::new(),
         }
     }
@@ -60,15 +60,23 @@ impl Vocabulary {
         self.grammar.symbol_count()
     }
 
-    /// The number of a name, which is new if nothing has used the name yet.
+    /// The number of a name, which is new if nothing has used the name yet. A name that the
+    /// grammar lacks has one number, whether it comes from a rule, a fact or a token.
     pub fn symbol(&mut self, kind: SymbolKind, name: &str) -> Symbol {
         self.grammar.find(kind, name).unwrap_or_else(|| {
-            let next = self.end_marker() + 1 + self.strangers.len() as Symbol;
-            *self.numbers.entry((kind, name.to_owned())).or_insert_with(|| {
-                self.strangers.push((kind, name.to_owned()));
+            let next = self.end_marker() + 1 + self.extra_symbols.len() as Symbol;
+            *self.numbers.entry(name.to_owned()).or_insert_with(|| {
+                self.extra_symbols.push((kind, name.to_owned()));
                 next
             })
         })
+    }
+
+    /// The number of a name that may be of several `kinds`, of which the first known one wins.
+    /// If none is known, the name is a new one of the kind `otherwise`.
+    pub fn label(&mut self, name: &str, kinds: &[SymbolKind], otherwise: SymbolKind) -> Symbol {
+        let known = kinds.iter().find_map(|&kind| self.grammar.find(kind, name));
+        known.unwrap_or_else(|| self.symbol(otherwise, name))
     }
 
     pub fn kind_and_name(&self, symbol: Symbol) -> (SymbolKind, &str) {
@@ -76,7 +84,7 @@ impl Vocabulary {
             None => (self.grammar.kind(symbol), self.grammar.name(symbol)),
             Some(0) => (SymbolKind::Nonterminal, "⊣"),
             Some(beyond) => {
-                let (kind, name) = &self.strangers[beyond as usize - 1];
+                let (kind, name) = &self.extra_symbols[beyond as usize - 1];
                 (*kind, name)
             }
         }
@@ -99,5 +107,49 @@ impl Vocabulary {
     pub fn undot(&self, dotted: u32) -> (u32, usize) {
         let production = self.first_dots.partition_point(|&first| first <= dotted) - 1;
         (production as u32, (dotted - self.first_dots[production]) as usize)
+    }
+}
+
+impl Vocabulary {
+    /// A word is quoted, since a nonterminal may have the same name.
+    pub(crate) fn show_symbol(&self, symbol: Symbol) -> String {
+        match self.kind_and_name(symbol) {
+            (SymbolKind::Word, word) => quoted(word),
+            (_, name) => name.to_owned(),
+        }
+    }
+
+    /// `X → α β`, or with a dot `X → α · β`.
+    pub(crate) fn show_production(&self, production: u32, dot: Option<usize>) -> String {
+        let production = self.grammar.production(production);
+        let show = |&Element { symbol, push }: &Element| match push {
+            Some(index) => format!("{}[{}]", self.name(symbol), self.name(index)),
+            None => self.show_symbol(symbol),
+        };
+        let mut rhs: Vec<String> = production.rhs.iter().map(show).collect();
+        match dot {
+            Some(before) => rhs.insert(before, "·".into()),
+            None if rhs.is_empty() => rhs.push("ε".into()),
+            None => {}
+        }
+        format!(
+            "{} → {}",
+            show(&Element { symbol: production.lhs, push: production.pop }),
+            rhs.join(" ")
+        )
+    }
+
+    pub(crate) fn show_dotted(&self, dotted: u32) -> String {
+        let (production, before) = self.undot(dotted);
+        self.show_production(production, Some(before))
+    }
+
+    pub(crate) fn show_mark(&self, mark: Mark) -> String {
+        match mark {
+            Mark::Symbol(symbol) => self.show_symbol(symbol),
+            Mark::Opening(symbol) => format!("({}", self.name(symbol)),
+            Mark::Closing(symbol) => format!("{})", self.name(symbol)),
+            Mark::State(dotted) => format!("[{}]", self.show_dotted(dotted)),
+        }
     }
 }

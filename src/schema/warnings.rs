@@ -1,6 +1,6 @@
 //! The symbols that rules name, and warnings where the grammar suggests a slip.
 
-use super::schema::Schema;
+use super::rules::Schema;
 use crate::error::{Error, Warning, suggest};
 use crate::grammar::{Grammar, SymbolKind};
 use crate::lang::program::{Constant, Literal, Program, Rule, Term};

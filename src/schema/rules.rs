@@ -1,17 +1,18 @@
-//! Schemata: rule files that have been read, checked and planned.
+//! A schema, and the ways to get one.
 
 use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, OnceLock};
 
+use super::files::{Files, read_source};
 use crate::engine::{RULE_FILES, RuleFile};
 use crate::error::{Error, ErrorKind, Result, suggest};
 use crate::grammar::{Formalism, Grammar};
-use crate::lang::include::{Home, Library, Source};
+use crate::lang::include::{Home, RuleText};
 use crate::lang::plan::Plan;
-use crate::lang::program::{Origin, Program, RelationId, Stacks};
+use crate::lang::program::{Origin, Program, RelationId};
 use crate::lang::{self, ascent, latex};
-use crate::text::{self, ReadOptions};
+use crate::text;
 
 /// A parsing algorithm, given as Datalog rules. Cloning one is cheap.
 #[derive(Clone)]
@@ -67,10 +68,10 @@ impl Schema {
     /// Reads the text of a rule file. It may include built-in files only.
     pub fn from_rules(rules: &str) -> Result<Schema> {
         let text = text::normalize(rules.trim_start_matches('\u{feff}')).into_owned();
-        Schema::compile("rules", Source { name: "<rules>".into(), text, home: Home::Memory })
+        Schema::compile("rules", RuleText { name: "<rules>".into(), text, home: Home::Memory })
     }
 
-    fn compile(name: &str, source: Source) -> Result<Schema> {
+    fn compile(name: &str, source: RuleText) -> Result<Schema> {
         let plan = lang::compile(source, &Files)?;
         plan.program.goal()?;
         Ok(Schema {
@@ -91,8 +92,9 @@ impl Schema {
             .zip(&*PLANS)
             .find(|(file, _)| file.name == name)
             .ok_or_else(missing)?;
-        let plan = plan
-            .get_or_init(|| lang::compile(Source::built_in(name, file.text), &Files).map(Arc::new));
+        let plan = plan.get_or_init(|| {
+            lang::compile(RuleText::built_in(name, file.text), &Files).map(Arc::new)
+        });
         Ok(Schema {
             name: name.into(),
             plan: plan.clone()?,
@@ -132,11 +134,21 @@ impl Schema {
 
     /// How it reads a grammar's indices. Every schema reads grammars that have none.
     pub fn formalism(&self) -> Formalism {
-        match self.program().stacks {
-            None => Formalism::ContextFree,
-            Some(Stacks::Copied) => Formalism::Indexed,
-            Some(Stacks::Divided) => Formalism::Sequential,
+        match self.program().formalism.as_ref().map(|name| name.text.as_str()) {
+            Some("indexed") => Formalism::Indexed,
+            Some("sequential") => Formalism::Sequential,
+            _ => Formalism::ContextFree,
         }
+    }
+
+    /// Whether its rules read a grammar. If not, they need only the input and its facts.
+    pub fn uses_grammar(&self) -> bool {
+        self.program().uses_grammar()
+    }
+
+    /// Whether it is one of [`Schema::names`], and not a user's own.
+    pub fn is_built_in(&self) -> bool {
+        self.built_in.is_some()
     }
 
     /// The `//!` comment at the top of its file. The first line is a summary.
@@ -203,10 +215,6 @@ impl Schema {
         })
     }
 
-    pub(crate) fn is_built_in(&self) -> bool {
-        self.built_in.is_some()
-    }
-
     pub(crate) fn plan(&self) -> &Plan {
         &self.plan
     }
@@ -223,34 +231,5 @@ impl Schema {
 impl fmt::Debug for Schema {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Schema").field("name", &self.name).field("engine", &self.engine).finish()
-    }
-}
-
-fn read_source(path: &Path) -> Result<Source> {
-    let text = text::read_file(path, &ReadOptions::default())?;
-    let home = Home::File(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
-    Ok(Source { name: path.display().to_string(), text, home })
-}
-
-struct Files;
-
-impl Library for Files {
-    fn built_in(&self) -> Vec<(&str, &str)> {
-        RULE_FILES.iter().map(|file| (file.name, file.text)).collect()
-    }
-
-    /// Errors quote what they read, so a link must not lead a rule file to any other kind of file.
-    fn read(&self, path: &Path) -> Result<Source> {
-        let real = path
-            .canonicalize()
-            .map_err(|error| Error::new(ErrorKind::Io, format!("{}: {error}", path.display())))?;
-        if !real.is_file() || real.extension().is_none_or(|extension| extension != "dl") {
-            return Err(Error::new(
-                ErrorKind::Rules,
-                format!("{} is not a rule file", path.display()),
-            ));
-        }
-        let here = std::env::current_dir().unwrap_or_default();
-        read_source(real.strip_prefix(here).unwrap_or(&real))
     }
 }

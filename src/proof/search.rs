@@ -6,14 +6,12 @@
 
 use std::cell::OnceCell;
 
-use super::bindings::{Bindings, Buffer};
-use super::chart::{Chart, Fact};
-use super::lists::Lists;
-use super::meter::{Meter, Stop};
-use super::runtime::Runtime;
-use super::table::{Matches, Reader};
-use crate::lang::ops::{self, Function, Op, Slot};
-use crate::lang::program::{Literal, MOST_LITERALS, Program, Rule, VarSet, members, variables_of};
+use crate::engine::{Bindings, Buffer, Chart, Fact, Matches, Reader, Runtime};
+use crate::lang::ops::{self, Function, Op, Pattern};
+use crate::lang::program::{
+    IndexVec, Literal, MOST_LITERALS, MOST_VARIABLES, Program, RelationId, Rule, RuleId, Term,
+    VarSet, members, variables_of,
+};
 
 /// A set of a rule's literals, a bit each.
 type Literals = u64;
@@ -23,28 +21,31 @@ pub struct ProofSearch<'a> {
     chart: &'a Chart,
     runtime: &'a Runtime,
     /// The rules that conclude each relation.
-    rules: Vec<Vec<Backward<'a>>>,
+    rules: IndexVec<RelationId, Vec<Backward<'a>>>,
     found: Found,
 }
 
 struct Found {
     bindings: Bindings,
     premises: [Fact; MOST_LITERALS],
+    observed: [u32; MOST_VARIABLES],
 }
 
 struct Backward<'a> {
-    index: usize,
+    index: RuleId,
     rule: &'a Rule,
-    head: Vec<Slot>,
+    head: Vec<Pattern>,
     /// The premises that the caller wants to be told. Of the others it is enough that they hold.
     wanted: Literals,
-    first: OnceCell<Stage<'a>>,
+    first: OnceCell<Point<'a>>,
 }
 
 /// A point in the search: some literals have run, and one of `choices` runs next.
-struct Stage<'a> {
+struct Point<'a> {
     pending: Literals,
     bound: VarSet,
+    /// Whether all that the caller is told is known, so that a second instance would add nothing.
+    one_is_enough: bool,
     choices: Vec<Choice<'a>>,
 }
 
@@ -54,7 +55,7 @@ struct Choice<'a> {
     reader: Option<Reader<'a>>,
     /// Where the tuple goes among the wanted premises.
     place: Option<usize>,
-    next: OnceCell<Stage<'a>>,
+    next: OnceCell<Point<'a>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,13 +70,6 @@ enum Rank {
     Scan,
 }
 
-impl Chart {
-    /// A runtime for searches. The lists that it makes leave the chart as it is.
-    pub fn runtime(&self, meter: Meter) -> Runtime {
-        Runtime::new(meter, Lists::above(Some(self.lists.clone())))
-    }
-}
-
 impl<'a> ProofSearch<'a> {
     pub fn new(
         program: &'a Program,
@@ -83,9 +77,9 @@ impl<'a> ProofSearch<'a> {
         runtime: &'a Runtime,
         is_wanted: impl Fn(&Rule, &Literal) -> bool,
     ) -> Self {
-        let mut rules: Vec<Vec<Backward<'_>>> =
+        let mut rules: IndexVec<RelationId, Vec<Backward<'_>>> =
             program.relations.iter().map(|_| Vec::new()).collect();
-        for (index, rule) in program.rules.iter().enumerate() {
+        for (index, rule) in program.rules.iter_enumerated() {
             let wanted = rule
                 .body
                 .iter()
@@ -101,13 +95,17 @@ impl<'a> ProofSearch<'a> {
                 first: OnceCell::new(),
             });
         }
-        let found = Found { bindings: Bindings::new(), premises: [Fact::default(); MOST_LITERALS] };
+        let found = Found {
+            bindings: Bindings::new(),
+            premises: [Fact::default(); MOST_LITERALS],
+            observed: [0; MOST_VARIABLES],
+        };
         ProofSearch { program, chart, runtime, rules, found }
     }
 
-    /// Tells `each` the rule and the wanted premises, in the order written, of every way to
-    /// conclude `fact`. One way may be told more than once. If `each` says false, the meter stops.
-    pub fn steps(&mut self, fact: Fact, mut each: impl FnMut(usize, &[Fact]) -> bool) {
+    /// Tells `each` the rule, the wanted premises in the order written and the observed values of
+    /// every way to conclude `fact`. One way may be told more than once.
+    pub fn steps(&mut self, fact: Fact, mut each: impl FnMut(RuleId, &[Fact], &[u32])) {
         let (program, chart, runtime) = (self.program, self.chart, self.runtime);
         for backward in &self.rules[fact.relation] {
             if self.found.bindings.accept(&backward.head, chart.tuple(fact)) {
@@ -138,9 +136,9 @@ struct Search<'s, 'a, Each> {
     each: &'s mut Each,
 }
 
-impl<'a, Each: FnMut(usize, &[Fact]) -> bool> Search<'_, 'a, Each> {
+impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
     #[cold]
-    fn plan(&self, pending: Literals, bound: VarSet) -> Stage<'a> {
+    fn plan(&self, pending: Literals, bound: VarSet) -> Point<'a> {
         let Backward { rule, wanted, .. } = *self.backward;
         let ranked = members(pending).filter_map(|literal| {
             let op = match rule.body[literal].relation() {
@@ -165,13 +163,15 @@ impl<'a, Each: FnMut(usize, &[Fact]) -> bool> Search<'_, 'a, Each> {
             literal,
             reader: op
                 .access()
-                .map(|it| self.chart.table(it.relation).reader(it.columns, &self.runtime.meter)),
+                .map(|it| self.chart.table(it.relation).reader(it.columns, &self.runtime.budget)),
             op,
             place: (wanted & 1 << literal != 0)
                 .then(|| (wanted & ((1 << literal) - 1)).count_ones() as usize),
             next: OnceCell::new(),
         });
-        Stage { pending, bound, choices: choices.collect() }
+        let one_is_enough =
+            pending & wanted == 0 && rule.observed.iter().all(|var| bound & 1 << var != 0);
+        Point { pending, bound, one_is_enough, choices: choices.collect() }
     }
 
     fn rank(&self, op: &Op) -> Rank {
@@ -197,10 +197,10 @@ impl<'a, Each: FnMut(usize, &[Fact]) -> bool> Search<'_, 'a, Each> {
     }
 
     /// Says whether some instance was found.
-    fn run(&mut self, stage: &Stage<'a>) -> bool {
+    fn run(&mut self, point: &Point<'a>) -> bool {
         let mut buffer = Buffer::default();
         let mut chosen: Option<(&Choice<'a>, Option<Matches<'a>>)> = None;
-        for choice in &stage.choices {
+        for choice in &point.choices {
             let key = choice.op.access().map(|it| self.found.bindings.values(&it.key, &mut buffer));
             // With a key of known length, hashing and comparing it unroll.
             let matches = choice.reader.zip(key).map(|(reader, key)| match *key {
@@ -218,57 +218,62 @@ impl<'a, Each: FnMut(usize, &[Fact]) -> bool> Search<'_, 'a, Each> {
             }
         }
         let Some((choice, matches)) = chosen else { return self.tell() };
-        // Once the wanted premises are known, a second instance would say nothing new.
-        let one_is_enough = stage.pending & self.backward.wanted == 0;
+        let one_is_enough = point.one_is_enough;
         let mut is_found = false;
         match (&choice.op, choice.reader.zip(matches)) {
             (Op::Lookup { access, row: slots }, Some((reader, matches))) => {
                 for row in matches.iter() {
-                    if (is_found && one_is_enough) || !self.runtime.meter.spend(1) {
+                    if (is_found && one_is_enough) || !self.runtime.budget.spend(1) {
                         break;
                     }
                     if let Some(place) = choice.place {
                         self.found.premises[place] = Fact { relation: access.relation, row };
                     }
                     is_found |= self.found.bindings.accept(slots, reader.rows.get(row))
-                        && self.go_on(stage, choice);
+                        && self.go_on(point, choice);
                 }
             }
             (Op::Call { function, inputs, outputs }, _) => {
                 self.runtime.call(*function, self.found.bindings.inputs(inputs), None, |results| {
                     is_found |=
-                        self.found.bindings.accept(outputs, results) && self.go_on(stage, choice);
+                        self.found.bindings.accept(outputs, results) && self.go_on(point, choice);
                     !(is_found && one_is_enough)
                 });
             }
             (Op::Test { comparison, left, right }, _) => {
                 let [left, right] = self.found.bindings.inputs(&[*left, *right]);
-                is_found = comparison.holds(left, right) && self.go_on(stage, choice);
+                is_found = comparison.holds(left, right) && self.go_on(point, choice);
             }
             (_, negated) => {
                 is_found = negated.is_some_and(|(_, matches)| matches.len == 0)
-                    && self.go_on(stage, choice)
+                    && self.go_on(point, choice)
             }
         }
         is_found
     }
 
     #[inline(always)]
-    fn go_on(&mut self, stage: &Stage<'a>, choice: &Choice<'a>) -> bool {
-        let pending = stage.pending & !(1 << choice.literal);
+    fn go_on(&mut self, point: &Point<'a>, choice: &Choice<'a>) -> bool {
+        let pending = point.pending & !(1 << choice.literal);
         if pending == 0 {
             return self.tell();
         }
-        let next = choice.next.get_or_init(|| self.plan(pending, stage.bound | choice.op.binds()));
+        let next = choice.next.get_or_init(|| self.plan(pending, point.bound | choice.op.binds()));
         self.run(next)
     }
 
     #[inline(always)]
     fn tell(&mut self) -> bool {
         let count = self.backward.wanted.count_ones() as usize;
-        if !(self.each)(self.backward.index, &self.found.premises[..count]) {
-            self.runtime.meter.halt(Stop::Tuples);
+        let (variables, found) = (&self.backward.rule.observed, &mut *self.found);
+        for (value, &var) in found.observed.iter_mut().zip(variables) {
+            *value = found.bindings.value(Term::Var(var));
         }
+        (self.each)(
+            self.backward.index,
+            &found.premises[..count],
+            &found.observed[..variables.len()],
+        );
         true
     }
 }

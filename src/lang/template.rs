@@ -21,18 +21,29 @@ pub enum Style {
     Prefix,
 }
 
-pub fn read(template: &str, columns: usize) -> Result<Vec<Piece>, String> {
+/// Turns the name between braces into the place of its value, or says what is wrong with it.
+pub type FindField<'a> = dyn FnMut(&str) -> Result<usize, String> + 'a;
+
+/// Finds fields that are written as the numbers of this many columns.
+pub fn column(columns: usize) -> impl FnMut(&str) -> Result<usize, String> {
+    move |field| match field.parse() {
+        Ok(column) if column < columns => Ok(column),
+        _ => Err(format!("`{{{field}}}` is not one of the {columns} columns, which count from 0")),
+    }
+}
+
+pub fn read(template: &str, find: &mut FindField<'_>) -> Result<Vec<Piece>, String> {
     let mut parts = template.split('{');
     let mut pieces: Vec<Piece> =
         parts.next().map(|text| Piece::Text(text.into())).into_iter().collect();
     for part in parts {
         let (field, text) = part.split_once('}').ok_or("a `{` in this template is not closed")?;
-        pieces.extend([read_field(field, columns)?, Piece::Text(text.into())]);
+        pieces.extend([read_field(field, find)?, Piece::Text(text.into())]);
     }
     Ok(pieces)
 }
 
-fn read_field(field: &str, columns: usize) -> Result<Piece, String> {
+fn read_field(field: &str, find: &mut FindField<'_>) -> Result<Piece, String> {
     let (column, style) = match field.split_once(':') {
         None if field == "proof" => return Ok(Piece::Proof),
         None => (field, Style::Plain),
@@ -43,10 +54,7 @@ fn read_field(field: &str, columns: usize) -> Result<Piece, String> {
             return Err(format!("unknown style `{other}`: use `words`, `reversed` or `prefix`"));
         }
     };
-    match column.parse() {
-        Ok(column) if column < columns => Ok(Piece::Column(column, style)),
-        _ => Err(format!("`{{{field}}}` is not one of the {columns} columns, which count from 0")),
-    }
+    Ok(Piece::Column(find(column)?, style))
 }
 
 /// `name({0}, {1}, …)`, for a relation without a template.

@@ -1,0 +1,11 @@
+//! Limits on time and memory.
+//!
+//! [`Limits`] is what a user asks for. A [`Budget`] is what is left of that for one piece of work:
+//! recognition, a search for proofs, a pass over the forest or writing out an answer. Start with
+//! `spending.rs`.
+
+mod limits;
+mod spending;
+
+pub use limits::Limits;
+pub use spending::{Budget, Stop};

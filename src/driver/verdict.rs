@@ -1,0 +1,53 @@
+//! Judges a finished run.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::run::Run;
+use crate::budget::Stop;
+use crate::grammar::Input;
+use crate::lang::program::Role;
+
+/// Whether an input is in the language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// It is.
+    Accept,
+    /// It certainly is not.
+    Reject,
+    /// A limit was reached before that could be settled.
+    Unknown,
+    /// The schema is not one for this grammar.
+    Unsupported,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Verdict::Accept => "accept",
+            Verdict::Reject => "reject",
+            Verdict::Unknown => "unknown",
+            Verdict::Unsupported => "unsupported",
+        })
+    }
+}
+
+/// The verdict, with the reason why it is unknown or unsupported, or the result partial.
+pub(super) fn judge(run: &Run, input: &Input) -> (Verdict, Option<String>) {
+    if let Some(reason) = run.message(Role::Unsupported) {
+        return (Verdict::Unsupported, Some(reason));
+    }
+    let stopped = run.check_finished().err().map(|error| error.to_string());
+    let incomplete = stopped.or_else(|| run.message(Role::Cut));
+    // A fault in the rules must be shown, and a lattice may have a path round an unknown word.
+    let is_faulty = matches!(run.chart.stop, Some(Stop::Arithmetic { .. }));
+    let needs_every_word = run.program().needs_every_word && !input.is_lattice() && !is_faulty;
+    let is_hopeless = needs_every_word && !run.unknown_words.is_empty();
+    match (run.goal(), incomplete) {
+        (Some(_), reason) => (Verdict::Accept, reason),
+        (None, Some(reason)) if !is_hopeless => (Verdict::Unknown, Some(reason)),
+        (None, _) => (Verdict::Reject, None),
+    }
+}

@@ -1,0 +1,223 @@
+//! What the attributes on a file, a relation and a clause mean.
+
+use super::given::Given;
+use super::include::Home;
+use super::program::{Columns, Origin, Program, Relation, Role, Rule, TreeShape};
+use super::syntax::{Attribute, Expr, ExprKind, Name, Span};
+use super::template::{self, Piece};
+use super::weight::{Fault, Formula, Weight};
+use crate::error::{Error, Result, suggest};
+
+const ON_FILES: [&str; 4] = ["formalism", "trees", "needs_every_word", "mends_input"];
+/// The first five are roles, of which a relation has at most one.
+const ON_RELATIONS: [&str; 9] =
+    ["item", "side", "counted", "unsupported", "cut", "input", "key", "leaf", "node"];
+const ON_CLAUSES: [&str; 5] = ["rule", "replaces", "weight", "log_weight", "node"];
+
+fn unknown(program: &Program, attribute: &Attribute, known: &[&str]) -> Error {
+    let name = &attribute.name;
+    let error = program
+        .error(name.span, format!("unknown attribute `{}`", name.text))
+        .with_help(format!("here it can be: {}", known.join(", ")));
+    suggest(error, &name.text, known.iter().copied())
+}
+
+pub fn text_argument<'a>(program: &Program, attribute: &'a Attribute) -> Result<&'a str> {
+    match &attribute.arguments[..] {
+        [Expr { kind: ExprKind::Text(text), .. }] => Ok(text),
+        _ => {
+            let name = &attribute.name.text;
+            Err(program
+                .error(attribute.name.span, format!("`{name}` takes one text: #[{name}(\"…\")]")))
+        }
+    }
+}
+
+/// The meaning of the attribute's one argument, which must be among `choices`.
+fn choice<T: Copy>(program: &Program, attribute: &Attribute, choices: &[(&str, T)]) -> Result<T> {
+    let is_written = |name: &str| matches!(&attribute.arguments[..], [Expr { kind: ExprKind::Variable(it), .. }] if it == name);
+    choices.iter().find(|(name, _)| is_written(name)).map(|choice| choice.1).ok_or_else(|| {
+        let names: Vec<String> = choices.iter().map(|(name, _)| format!("`{name}`")).collect();
+        let message = format!("`{}` takes one of {}", attribute.name.text, names.join(", "));
+        program.error(attribute.name.span, message)
+    })
+}
+
+/// True, for an attribute that is only present or absent.
+fn flag(program: &Program, attribute: &Attribute) -> Result<bool> {
+    let name = &attribute.name;
+    match attribute.arguments.is_empty() {
+        true => Ok(true),
+        false => Err(program.error(name.span, format!("`{}` takes no arguments", name.text))),
+    }
+}
+
+pub fn apply_to_file(program: &mut Program, setting: &Attribute) -> Result<()> {
+    match setting.name.text.as_str() {
+        "formalism" => state_formalism(program, setting)?,
+        // An including file comes after what it includes, so it has the last word.
+        "trees" => program.trees = Some(choice(program, setting, &TreeShape::NAMES)?),
+        // A file that includes this one may add rules that skip words, so it must say so itself.
+        "needs_every_word" => {
+            program.needs_every_word |= flag(program, setting)? && setting.name.span.file == 0;
+        }
+        "mends_input" => program.mends_input = flag(program, setting)?,
+        _ => return Err(unknown(program, setting, &ON_FILES)),
+    }
+    Ok(())
+}
+
+fn state_formalism(program: &mut Program, setting: &Attribute) -> Result<()> {
+    let [Expr { kind: ExprKind::Variable(text), span }] = &setting.arguments[..] else {
+        return Err(program.error(setting.name.span, "`formalism` takes a name, such as `indexed`"));
+    };
+    match program.formalism.replace(Name { text: text.clone(), span: *span }) {
+        Some(earlier) if earlier.text != *text => {
+            let message =
+                format!("this program has already stated the formalism `{}`", earlier.text);
+            Err(program.error(*span, message))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A schema that uses no grammar may give its formalism any name. Any other must use one of these.
+pub fn check_formalism(program: &Program) -> Result<()> {
+    const OF_GRAMMARS: [&str; 4] = ["indexed", "sequential", "mcfg", "features"];
+    match &program.formalism {
+        Some(name) if program.uses_grammar() && !OF_GRAMMARS.contains(&name.text.as_str()) => {
+            let message =
+                format!("the formalism of a grammar is one of: {}", OF_GRAMMARS.join(", "));
+            Err(suggest(program.error(name.span, message), &name.text, OF_GRAMMARS.into_iter()))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn apply_to_relation(
+    program: &Program,
+    relation: &mut Relation,
+    attribute: &Attribute,
+) -> Result<()> {
+    let is_built_in = matches!(program.sources[attribute.name.span.file].home, Home::BuiltIn(_));
+    match attribute.name.text.as_str() {
+        "item" => give_role(program, relation, attribute, Role::Item)?,
+        "side" => give_role(program, relation, attribute, Role::Side)?,
+        "counted" => give_role(program, relation, attribute, Role::Counted)?,
+        "unsupported" => give_role(program, relation, attribute, Role::Unsupported)?,
+        "cut" => give_role(program, relation, attribute, Role::Cut)?,
+        "input" => {
+            (relation.origin, relation.per_input) = (Origin::Facts, flag(program, attribute)?);
+        }
+        "given" if is_built_in => {
+            let unknown = || program.error(relation.span, "the driver gives no such relation");
+            relation.origin = Origin::Given(Given::named(&relation.name).ok_or_else(unknown)?);
+            relation.per_input =
+                choice(program, attribute, &[("grammar", false), ("input", true)])?;
+        }
+        "key" => {
+            let key = columns(program, relation, &attribute.arguments)?;
+            relation.keys.push(key);
+        }
+        "leaf" => relation.is_leaf = flag(program, attribute)?,
+        "node" if attribute.arguments.is_empty() => {
+            relation.node = Some(vec![Piece::Text(relation.name.clone())]);
+        }
+        "node" => relation.node = Some(notation(program, relation.columns.len(), attribute)?),
+        _ => return Err(unknown(program, attribute, &ON_RELATIONS)),
+    }
+    Ok(())
+}
+
+fn give_role(
+    program: &Program,
+    relation: &mut Relation,
+    attribute: &Attribute,
+    role: Role,
+) -> Result<()> {
+    if std::mem::replace(&mut relation.role, role) != Role::Plain {
+        let message = format!("a relation can be only one of: {}", ON_RELATIONS[..5].join(", "));
+        return Err(program.error(attribute.name.span, message));
+    }
+    if !attribute.arguments.is_empty() || matches!(role, Role::Unsupported | Role::Cut) {
+        relation.notation = notation(program, relation.columns.len(), attribute)?;
+    }
+    Ok(())
+}
+
+/// The template that is the attribute's argument, over this many columns.
+pub fn notation(program: &Program, columns: usize, attribute: &Attribute) -> Result<Vec<Piece>> {
+    let pieces = template::read(text_argument(program, attribute)?, &mut template::column(columns))
+        .map_err(|message| program.error(attribute.arguments[0].span, message))?;
+    // Each use is a search, which a chart of items could not afford.
+    if pieces.contains(&Piece::Proof) && !matches!(&*attribute.name.text, "unsupported" | "cut") {
+        return Err(
+            program.error(attribute.name.span, "`{proof}` is only for `unsupported` and `cut`")
+        );
+    }
+    Ok(pieces)
+}
+
+fn columns(program: &Program, relation: &Relation, arguments: &[Expr]) -> Result<Columns> {
+    let count = relation.columns.len() as i32;
+    arguments.iter().try_fold(0, |set, argument| match argument.kind {
+        ExprKind::Number(column) if (0..count).contains(&column) => Ok(set | 1 << column),
+        _ => {
+            Err(program
+                .error(argument.span, "this must be a column of the relation, counted from 0"))
+        }
+    })
+}
+
+/// Applies all but `rule` and `replaces`, which are read before the rule is made.
+pub fn apply_to_rule(program: &Program, rule: &mut Rule, attribute: &Attribute) -> Result<()> {
+    match attribute.name.text.as_str() {
+        "rule" | "replaces" => {}
+        "weight" | "log_weight" => rule.weight = Some(weight(program, rule, attribute)?),
+        "node" if attribute.arguments.is_empty() => {
+            rule.node = Some(vec![Piece::Text(rule.label.clone())]);
+        }
+        "node" => {
+            let (text, span) = (text_argument(program, attribute)?, attribute.arguments[0].span);
+            let pieces = template::read(text, &mut |name| observe(rule, name))
+                .map_err(|message| program.error(span, message))?;
+            rule.node = Some(pieces);
+        }
+        _ => return Err(unknown(program, attribute, &ON_CLAUSES)),
+    }
+    Ok(())
+}
+
+/// The place in `rule.observed` of the variable with this name.
+fn observe(rule: &mut Rule, name: &str) -> Result<usize, String> {
+    let var = (rule.variables.iter().position(|it| it.name.as_deref() == Some(name)))
+        .ok_or_else(|| format!("this clause has no variable `{name}`"))?;
+    if !rule.observed.contains(&var) {
+        rule.observed.push(var);
+    }
+    Ok(rule.observed.iter().take_while(|&&other| other != var).count())
+}
+
+fn weight(program: &Program, rule: &mut Rule, attribute: &Attribute) -> Result<Weight> {
+    let name = &attribute.name;
+    let ([written], None) = (&attribute.arguments[..], &rule.weight) else {
+        return Err(program.error(name.span, "a clause has one weight, such as #[weight(0.5)]"));
+    };
+    let mut is_constant = true;
+    let mut integer = |name: &str, span: Span| -> Result<usize, Fault> {
+        is_constant = false;
+        let place = observe(rule, name).map_err(|message| (span, message))?;
+        match &rule.variables[rule.observed[place]].of_type {
+            number if number.is_number() => Ok(place),
+            other => Err((span, format!("a weight needs a number, but `{name}` has type {other}"))),
+        }
+    };
+    let formula = Formula::of(written, &mut integer)
+        .map_err(|(span, message)| program.error(span, message))?;
+    let weight =
+        Weight { formula, is_logarithm: name.text == "log_weight", written: written.clone() };
+    if is_constant {
+        weight.log(&[]).map_err(|message| program.error(written.span, message))?;
+    }
+    Ok(weight)
+}

@@ -1,0 +1,13 @@
+//! Prints what the engine holds as numbers.
+//!
+//! `vocabulary` numbers symbols, dotted productions and marks, and names them again. `printer`
+//! uses it to write a tuple as text, by its relation's template, or as the `value`s that a query
+//! returns. Start with `printer.rs`.
+
+mod printer;
+mod value;
+mod vocabulary;
+
+pub use printer::Printer;
+pub use value::Value;
+pub use vocabulary::{Mark, Vocabulary};

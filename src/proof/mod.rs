@@ -1,0 +1,23 @@
+//! Proofs, found by walking backward from a tuple of a finished chart.
+//!
+//! Recognition records no proofs, so they cost nothing until they are asked for. `search` finds
+//! the rule instances that conclude one tuple. `walk` repeats that for every tuple that it
+//! reaches, and is the one walk behind all three uses:
+//!
+//! - `forest` packs all proofs of the goal, for counts, trees and weights;
+//! - `shortest` picks the proof with the fewest inferences, which `lines` holds for the user;
+//! - `used` marks the items that take part in some proof.
+//!
+//! Start with `walk.rs`.
+
+mod forest;
+mod lines;
+mod search;
+mod shortest;
+mod used;
+mod walk;
+
+pub use forest::forest;
+pub use lines::{Proof, ProofStep};
+pub use shortest::{productions_in_proof, shortest_proof};
+pub use used::used_tuples;

@@ -1,0 +1,148 @@
+//! The walk backward through a chart: from some tuples to their premises, and on to theirs.
+//!
+//! The caller numbers the tuples to start from with [`Walk::reach`], and then calls
+//! [`Walk::advance`] until it returns `None`. Each call gives the steps that conclude the next
+//! tuple, in the order of their numbers. The caller reaches the premises that it wants to follow.
+
+use std::ops::Range;
+
+use super::search::ProofSearch;
+use crate::engine::{Chart, Fact, FactMap, Runtime};
+use crate::error::Result;
+use crate::lang::program::{Literal, Program, RelationId, Rule, RuleId};
+
+/// A step takes about a quarter of the memory that an item does.
+const STEPS_PER_ITEM: usize = 4;
+
+pub struct Walk<'a> {
+    chart: &'a Chart,
+    runtime: &'a Runtime,
+    search: ProofSearch<'a>,
+    numbers: FactMap,
+    /// The tuple of each number, or `RESERVED`.
+    reached: Vec<Fact>,
+    next: usize,
+    /// The steps found since the budget was last charged.
+    unpaid_steps: usize,
+}
+
+const RESERVED: Fact = Fact { relation: RelationId::from_raw_unchecked(0), row: u32::MAX };
+
+/// What a number of the walk stands for.
+#[derive(Clone, Copy)]
+pub enum Reached {
+    Tuple(Fact),
+    /// A number from [`Walk::reserve`].
+    Reserved,
+}
+
+/// One instance of a rule.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    pub rule: RuleId,
+    /// The premises that the walk was asked to report, in the order written.
+    pub premises: &'a [Fact],
+    /// The values of the rule's `observed` variables, for its weight and its node's label.
+    pub observed: &'a [u32],
+}
+
+/// A list of steps, stored flat. The same step may be listed more than once.
+#[derive(Default)]
+pub struct Steps {
+    ends: Vec<StepEnd>,
+    premises: Vec<Fact>,
+    observed: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct StepEnd {
+    rule: RuleId,
+    premises: u32,
+    observed: u32,
+}
+
+impl Steps {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn clear(&mut self) {
+        self.ends.clear();
+        self.premises.clear();
+        self.observed.clear();
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Step<'_> {
+        let part = |end: fn(&StepEnd) -> u32| -> Range<usize> {
+            let start = index.checked_sub(1).map_or(0, |before| end(&self.ends[before]));
+            start as usize..end(&self.ends[index]) as usize
+        };
+        Step {
+            rule: self.ends[index].rule,
+            premises: &self.premises[part(|end| end.premises)],
+            observed: &self.observed[part(|end| end.observed)],
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Step<'_>> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+}
+
+impl<'a> Walk<'a> {
+    /// Steps report the premises that are `wanted`. Of the others it is enough that they hold.
+    pub fn new(
+        program: &'a Program,
+        chart: &'a Chart,
+        runtime: &'a Runtime,
+        is_wanted: impl Fn(&Rule, &Literal) -> bool,
+    ) -> Self {
+        let search = ProofSearch::new(program, chart, runtime, is_wanted);
+        let (numbers, reached) = (FactMap::new(program), Vec::new());
+        Walk { chart, runtime, search, numbers, reached, next: 0, unpaid_steps: 0 }
+    }
+
+    /// The number of a tuple. A tuple that had none gets the next, and will be visited.
+    #[inline(always)]
+    pub fn reach(&mut self, fact: Fact) -> u32 {
+        self.numbers.get(fact).unwrap_or_else(|| {
+            let number = self.reached.len() as u32;
+            self.reached.push(fact);
+            self.numbers.insert(self.chart, fact, number);
+            number
+        })
+    }
+
+    /// Takes the next number for a node of the caller's own.
+    pub fn reserve(&mut self) -> u32 {
+        self.reached.push(RESERVED);
+        self.reached.len() as u32 - 1
+    }
+
+    /// Visits the next number, and adds to `steps` those that conclude its tuple.
+    #[inline]
+    pub fn advance(&mut self, steps: &mut Steps) -> Result<Option<Reached>> {
+        let Some(&fact) = self.reached.get(self.next) else { return Ok(None) };
+        self.next += 1;
+        if fact == RESERVED {
+            return Ok(Some(Reached::Reserved));
+        }
+        let (budget, unpaid) = (&self.runtime.budget, &mut self.unpaid_steps);
+        self.search.steps(fact, |rule, premises, observed| {
+            steps.premises.extend(premises.iter().copied());
+            steps.observed.extend(observed.iter().copied());
+            let (premises, observed) = (steps.premises.len() as u32, steps.observed.len() as u32);
+            steps.ends.push(StepEnd { rule, premises, observed });
+            *unpaid = (*unpaid + 1) % STEPS_PER_ITEM;
+            budget.take_items(u64::from(*unpaid == 0));
+        });
+        budget.check()?;
+        Ok(Some(Reached::Tuple(fact)))
+    }
+
+    /// The number of each tuple that was reached.
+    pub fn into_numbers(self) -> FactMap {
+        self.numbers
+    }
+}

@@ -1,0 +1,10 @@
+//! Schemata: rule files that have been read, checked and planned.
+//!
+//! `rules` has [`Schema`] itself, and is the place to start. `files` finds the files that a schema
+//! includes, and `warnings` points out likely slips in its rules.
+
+mod files;
+mod rules;
+mod warnings;
+
+pub use rules::{Engine, Schema};
