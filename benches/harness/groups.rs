@@ -14,7 +14,7 @@ use crate::workloads::{Workload, Workloads};
 pub enum Group {
     /// Recognition against the other parsers
     Peers,
-    /// Where libmarpa wins
+    /// Where libmarpa and gearley are at their best
     Losses,
     /// Counting trees against recognition
     Count,
@@ -40,7 +40,9 @@ impl Group {
     pub fn needs(self, peer: Peer) -> bool {
         matches!(
             (self, peer),
-            (Self::Peers, _) | (Self::Losses, Peer::Libmarpa) | (Self::Analyze, Peer::Nltk)
+            (Self::Peers, _)
+                | (Self::Losses, Peer::Libmarpa | Peer::Gearley)
+                | (Self::Analyze, Peer::Nltk)
         )
     }
 
@@ -83,6 +85,7 @@ fn peers(bench: &Bench, workloads: &Workloads) -> Targets {
     if let Some(commandtalk) = workloads.suite("commandtalk")? {
         race("CommandTalk", &commandtalk, &[("earley-fast", 15.0)])?;
     }
+    race("Treebank, 40 sentences", &workloads.treebank_corpus()?, &[("earley-fast", 1.0)])?;
     race("S → S S, 400 tokens", &workloads.ambiguous(400)?, &[("earley-fast", 10.0)])?;
     race("JSON, 120,000 tokens", &workloads.json(120_000)?, &[("earley-fast", 1.0)])?;
     let list = workloads.right_recursive(120_000)?;
@@ -102,12 +105,31 @@ fn losses(bench: &Bench, workloads: &Workloads) -> Targets {
         ("Right recursion as printed, 4,000 tokens", "earley", workloads.right_recursive(4_000)?),
     ] {
         let mut field = vec![bench.batch(schema, &workload, &["-s", schema])];
-        if bench.peers.contains(&Peer::Libmarpa) {
-            field.push(Peer::Libmarpa.contestant(&workload)?);
+        for peer in bench.peers.iter().filter(|&&peer| Group::Losses.needs(peer)) {
+            field.push(peer.contestant(&workload)?);
         }
         bench.race_all(title, field);
     }
-    Ok(Vec::new())
+    if bench.peers.contains(&Peer::Gearley) {
+        long_inputs(bench, workloads)
+    } else {
+        Ok(Vec::new())
+    }
+}
+
+/// gearley forgets the positions that no item can return to, so long inputs cost it little.
+fn long_inputs(bench: &Bench, workloads: &Workloads) -> Targets {
+    let mut targets = Vec::new();
+    for (title, workload) in [
+        ("JSON, 1,200,000 tokens", workloads.json(1_200_000)?),
+        ("Right recursion, 1,200,000 tokens", workloads.right_recursive(1_200_000)?),
+    ] {
+        let field = [bench.batch("chartlog", &workload, &[]), Peer::Gearley.contestant(&workload)?];
+        let [ours, gearley] = bench.race(title, field);
+        let what = format!("{title}: time of chartlog / gearley");
+        targets.push(Target::at_most(&what, 2.0, ours.time_over(&gearley)));
+    }
+    Ok(targets)
 }
 
 fn count(bench: &Bench, workloads: &Workloads) -> Targets {

@@ -32,8 +32,8 @@ times, and one that takes over 5 s once. A process that passes the cap is killed
 Every verdict of every run is checked against the workload's known answers. A wrong verdict or a
 crash makes the exit status 1. An `unknown` or a missed target is only reported.
 
-libmarpa, Lark and crepe are handed the grammar already split into symbols; chartlog and NLTK read
-its text. libmarpa and crepe only recognise, while NLTK and Lark cannot help keeping a forest.";
+libmarpa, gearley, Lark and crepe are handed the grammar already split into symbols; chartlog and
+NLTK read its text. NLTK and Lark cannot help keeping a forest, and the others only recognise.";
 
 /// Time chartlog against its targets and its peers, and print the results as Markdown.
 #[derive(Parser)]
@@ -59,6 +59,9 @@ struct Options {
     /// Leave the workloads, and each command with its output, in this folder
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
+    /// Only write the treebank grammar and its 40 sentences, as a fact file
+    #[arg(long, value_name = "PATH")]
+    write_treebank: Option<PathBuf>,
     /// Act as the crepe peer on a list of productions and a file of sentences
     #[arg(long, hide = true, num_args = 2)]
     as_crepe: Vec<PathBuf>,
@@ -69,8 +72,9 @@ struct Options {
 
 fn main() -> ExitCode {
     let options = Options::parse();
-    let result = match &options.as_crepe[..] {
-        [productions, sentences] => crepe_peer::run(productions, sentences),
+    let result = match (&options.as_crepe[..], &options.write_treebank) {
+        ([productions, sentences], _) => crepe_peer::run(productions, sentences),
+        (_, Some(path)) => workloads::write_treebank(path),
         _ if options.bench => run(options),
         // `cargo test --benches` starts the harness too, and should not take minutes.
         _ => Ok(()),

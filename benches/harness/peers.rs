@@ -14,6 +14,7 @@ use crate::workloads::{Workload, latin1_lines, write_file};
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Peer {
     Libmarpa,
+    Gearley,
     Nltk,
     Lark,
     Crepe,
@@ -23,6 +24,7 @@ impl Peer {
     pub fn label(self) -> &'static str {
         match self {
             Self::Libmarpa => "libmarpa",
+            Self::Gearley => "gearley",
             Self::Nltk => "NLTK",
             Self::Lark => "Lark",
             Self::Crepe => "crepe",
@@ -33,6 +35,9 @@ impl Peer {
     pub fn announce(self) -> bool {
         let install = match self {
             Self::Libmarpa => "apt install libmarpa-r2-perl",
+            Self::Gearley => {
+                "cargo build --release --manifest-path benches/peers/gearley/Cargo.toml"
+            }
             Self::Nltk => "pip install 'nltk>=3.10'",
             Self::Lark => "pip install lark",
             Self::Crepe => return true,
@@ -46,7 +51,11 @@ impl Peer {
     }
 
     pub fn command(self) -> Result<Command> {
+        let peers = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers");
         let (interpreter, script) = match self {
+            Self::Gearley => {
+                return Ok(Command::new(peers.join("gearley/target/release/gearley-peer")));
+            }
             Self::Libmarpa => ("perl", "marpa.pl"),
             Self::Nltk => ("python3", "nltk_left_corner.py"),
             Self::Lark => ("python3", "lark_earley.py"),
@@ -57,7 +66,7 @@ impl Peer {
             }
         };
         let mut command = Command::new(interpreter);
-        command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers").join(script));
+        command.arg(peers.join(script));
         Ok(command)
     }
 
@@ -87,7 +96,8 @@ fn list_productions(workload: &Workload) -> Result<PathBuf> {
                 [lhs, "->", ref alternatives @ ..] => {
                     for rhs in alternatives.split(|&symbol| symbol == "|") {
                         write!(out, "{lhs}")?;
-                        for symbol in rhs {
+                        // Recognition needs no weights.
+                        for symbol in rhs.iter().filter(|symbol| !symbol.starts_with('[')) {
                             let quotes = ['"', '\''];
                             match symbol.strip_prefix(quotes).and_then(|it| it.strip_suffix(quotes))
                             {

@@ -173,6 +173,17 @@ impl Workloads {
         })
     }
 
+    /// The treebank grammar with 40 sentences of 10 to 30 words.
+    pub fn treebank_corpus(&self) -> Result<Workload> {
+        let (treebank, sentences) = treebank_corpus();
+        let grammar = self.folder.join("treebank.pcfg");
+        write_file(&grammar, |out| Ok(treebank.write(out)?))?;
+        let mut lines = sentences.iter();
+        Workload::of_sentences(grammar, "corpus.txt", sentences.len(), |out| {
+            lines.next().map_or(Ok(()), |sentence| write!(out, "{sentence}"))
+        })
+    }
+
     pub fn abc(&self, tokens: usize) -> Result<Workload> {
         let grammar = self.file("abc.cfg", include_str!("../../examples/abc.cfg"))?;
         Workload::of_sentences(grammar, &format!("{tokens}.txt"), 1, |out| {
@@ -195,6 +206,22 @@ impl Workloads {
         fs::write(&path, text)?;
         Ok(path)
     }
+}
+
+fn treebank_corpus() -> (Treebank, Vec<String>) {
+    const SENTENCES: usize = 40;
+    let random = &mut Rng::with_seed(SEED);
+    let treebank = Treebank::new(random);
+    let lengths = (0..SENTENCES).map(|number| 10 + number * 20 / (SENTENCES - 1));
+    let sentences = lengths.map(|length| treebank.sentence(random, length)).collect();
+    (treebank, sentences)
+}
+
+/// Writes the workload of [`Workloads::treebank_corpus`] as one fact file.
+pub fn write_treebank(path: &Path) -> Result {
+    let (treebank, sentences) = treebank_corpus();
+    let file = treebank.fact_file(sentences.into_iter());
+    write_file(path, |out| Ok(serde_json::to_writer(out, &file)?))
 }
 
 fn push_json(tokens: &mut Vec<&str>, random: &mut Rng, depth: usize) {
