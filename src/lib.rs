@@ -42,8 +42,8 @@ pub use driver::{ChartItem, Expected, Parse, Parser, ParserOptions, RuleStats, V
 pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Node, ProductionRef, Semiring, Tree, Visit};
 pub use grammar::{
-    Case, Entry, Expectation, FactValue, Facts, Formalism, Grammar, Input, InputFile, Suite,
-    write_fact_file,
+    Case, Entry, Expectation, FactValue, FactWeight, Facts, Formalism, Grammar, Input, InputFile,
+    Suite, write_fact_file,
 };
 pub use notation::Value;
 pub use proof::{Proof, ProofStep};

@@ -1,20 +1,17 @@
 //! Collects productions into a grammar, with the checks that text and fact files share.
 
 use std::hash::BuildHasher;
-use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::hash_table::Entry as Slot;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::doubts::{self, Evidence};
-use super::model::{Content, StoredProduction, Symbols};
+use super::message::{Span, shorten};
+use super::model::{Content, Repeat, StoredProduction, Symbols};
 use super::{Element, Formalism, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning, suggest};
 use crate::text::limits::PRODUCTION_LENGTH;
-
-/// Bytes of the grammar's file.
-pub(super) type Span = Range<usize>;
 
 /// A production as it was written.
 pub(super) struct Draft<'a> {
@@ -123,7 +120,9 @@ impl<'a> Builder<'a> {
             }
         }
         self.evidence.first_repeat.get_or_insert((number, span));
-        self.evidence.repeats += 1;
+        let stored_before = self.content.productions.len() as u32;
+        let written = stored_before + self.content.repeats.len() as u32;
+        self.content.repeats.push(Repeat { stored_before, written, original: number });
         Ok(())
     }
 
@@ -160,23 +159,6 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// Reads a weight. `error` gives a message its place.
-pub(super) fn parse_weight(text: &str, error: impl FnOnce(String) -> Error) -> Result<f64> {
-    let mantissa = text.split(['e', 'E']).next().unwrap_or(text);
-    let is_zero = !mantissa.contains(|digit| matches!(digit, '1'..='9'));
-    let (fault, help) = match text.parse::<f64>() {
-        Ok(weight) if weight == 0.0 && is_zero => return Ok(0.0),
-        Ok(weight) if weight > 0.0 && weight.is_finite() => return Ok(weight),
-        Ok(weight) if weight.is_sign_negative() && !weight.is_nan() => {
-            ("is negative", "give a probability or a count, not its logarithm")
-        }
-        Ok(0.0) => ("is too small to tell from 0", "the smallest weight is 5e-324"),
-        Ok(f64::INFINITY) => ("is not finite", "the largest weight is about 1.79e308"),
-        _ => ("is not a number", "a weight looks like 0.25 or 2.5e-1"),
-    };
-    Err(error(format!("the weight `{}` {fault}", doubts::shorten(text))).with_help(help))
-}
-
 /// Reads the name of a formalism. `error` gives a message its place.
 pub(super) fn parse_formalism(
     name: &str,
@@ -184,7 +166,7 @@ pub(super) fn parse_formalism(
 ) -> Result<Formalism> {
     let all = [Formalism::ContextFree, Formalism::Indexed, Formalism::Sequential];
     all.into_iter().find(|formalism| formalism.name() == name).ok_or_else(|| {
-        let error = error(format!("unknown formalism `{}`", doubts::shorten(name)))
+        let error = error(format!("unknown formalism `{}`", shorten(name)))
             .with_help("the formalisms are `context-free`, `indexed` and `sequential`");
         suggest(error, name, all.into_iter().map(Formalism::name))
     })

@@ -1,10 +1,8 @@
 //! Warnings about a grammar that was read: at most one of each kind, however large the grammar.
 
-use std::borrow::Cow;
-
 use hashbrown::HashSet;
 
-use super::builder::Span;
+use super::message::{Span, shorten};
 use super::{Formalism, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Excerpt, Warning, near_names};
 use crate::text::is_space;
@@ -17,7 +15,6 @@ pub(super) struct Evidence {
     /// By production.
     pub has_written_weight: Vec<bool>,
     pub first_repeat: Option<(u32, Span)>,
-    pub repeats: usize,
 }
 
 pub(super) fn find(grammar: &Grammar, source: Excerpt<'_>, evidence: &Evidence) -> Vec<Warning> {
@@ -108,8 +105,9 @@ impl Review<'_> {
             shorten(&self.grammar.show_production(number)),
             self.grammar.production(number).line
         );
-        if self.evidence.repeats > 1 {
-            message += &format!(" (the first of {} repeats)", self.evidence.repeats);
+        let repeats = self.grammar.content.repeats.len();
+        if repeats > 1 {
+            message += &format!(" (the first of {repeats} repeats)");
         }
         let help = if self.grammar.is_weighted() {
             "it counts once, and its written weights are added"
@@ -155,14 +153,5 @@ impl Review<'_> {
         let line = Excerpt { text: "", first_line: production.line, ..self.source };
         let error = line.error(ErrorKind::Grammar, 0..0, message);
         Some(error.with_help("NLTK would give it 0; write the weight that is meant"))
-    }
-}
-
-/// As much of a text from the file as belongs in a message.
-pub(super) fn shorten(text: &str) -> Cow<'_, str> {
-    const MOST_CHARACTERS: usize = 80;
-    match text.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => Cow::Owned(format!("{}…", &text[..end])),
-        None => Cow::Borrowed(text),
     }
 }

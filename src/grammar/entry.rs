@@ -1,9 +1,9 @@
 //! One input of a file, and its form in JSON.
 
-use super::doubts::shorten;
+use super::Input;
+use super::fact_reader::read_facts;
 use super::input::{Splitter, check_edge};
 use super::json::Json;
-use super::{FactValue, Facts, Input};
 use crate::error::{Error, Result};
 use crate::text::limits::LAST_POSITION;
 
@@ -73,7 +73,8 @@ impl Entry {
                     );
                 }
             };
-            Ok(Input { facts: read_facts(facts)?, ..input })
+            let (facts, fact_places) = read_facts(facts)?;
+            Ok(Input { facts, fact_places, ..input })
         };
         let id = members.get("id").filter(is_id);
         Self {
@@ -106,38 +107,4 @@ fn read_edges(json: Json<'_>) -> Result<Input> {
         edges.push((from, to, word.string("a word as a string")?));
     }
     Input::from_edges(edges)
-}
-
-/// Reads the value of a `facts` key, if there is one.
-pub(super) fn read_facts(json: Option<Json<'_>>) -> Result<Facts> {
-    let mut facts = Facts::new();
-    let Some(json) = json else { return Ok(facts) };
-    json.check_depth()?;
-    for (key, tuples) in json.members("an object with a key for each relation")?.pairs()? {
-        let relation = key.string("a key")?;
-        let tuples = tuples.array("an array of tuples")?.into_iter().map(read_values);
-        if facts.insert(relation.to_string(), tuples.collect::<Result<_>>()?).is_some() {
-            return Err(key.error(format!("the key `{}` is given twice", shorten(&relation))));
-        }
-    }
-    Ok(facts)
-}
-
-fn read_values(json: Json<'_>) -> Result<Vec<FactValue>> {
-    json.array("a tuple as an array")?.into_iter().map(read_value).collect()
-}
-
-fn read_value(json: Json<'_>) -> Result<FactValue> {
-    if json.is_number() {
-        json.integer("a whole number that fits 32 bits").map(FactValue::Number)
-    } else if json.is_array() {
-        read_values(json).map(FactValue::List)
-    } else if json.is_object() {
-        let [word] = json.object("a word", ["terminal"])?;
-        let word = word.ok_or_else(|| json.missing("terminal"))?;
-        Ok(FactValue::Word(word.string("a word as a string")?.into_owned()))
-    } else {
-        let name = json.string(r#"a whole number, a name, {"terminal": word} or an array"#)?;
-        Ok(FactValue::Name(name.into_owned()))
-    }
 }

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::builder::{Builder, Draft, Span, parse_formalism, parse_weight};
-use super::doubts::shorten;
-use super::entry::read_facts;
+use super::builder::{Builder, Draft, parse_formalism};
+use super::fact_places::FactPlaces;
+use super::fact_reader::{read_facts, read_weight};
 use super::input::Splitter;
 use super::json::Json;
+use super::message::{Span, shorten};
 use super::{Element, Entry, Facts, Grammar, Symbol, SymbolKind, reader};
 use crate::error::{ErrorKind, Excerpt, Result, Warning};
 use crate::text::{Document, ReadOptions};
@@ -19,6 +20,7 @@ pub(super) struct FactFile {
     pub grammar: Option<Grammar>,
     pub grammar_path: Option<PathBuf>,
     pub facts: Arc<Facts>,
+    pub fact_places: FactPlaces,
     pub inputs: Inputs,
     /// About the facts and inputs. The grammar has its own.
     pub warning: Option<Warning>,
@@ -46,14 +48,16 @@ impl FactFile {
             }
             Some(json) => (Some(read_grammar(json.blaming(ErrorKind::Grammar), &document)?), None),
         };
-        let facts = Arc::new(read_facts(facts)?);
+        let (facts, fact_places) = read_facts(facts)?;
+        let facts = Arc::new(facts);
         if let Some(grammar) = &mut grammar {
-            Arc::make_mut(&mut grammar.content).facts.clone_from(&facts);
+            let content = Arc::make_mut(&mut grammar.content);
+            (content.facts, content.fact_places) = (facts.clone(), fact_places.clone());
         }
         let inputs = inputs.map_or(Ok(Vec::new()), |json| json.array("an array of inputs"))?;
         let spans = inputs.into_iter().map(Json::span).collect::<Vec<_>>().into_iter();
         let inputs = Inputs { document, spans, count: 0, cursor: LineCursor::default() };
-        Ok(Self { grammar, grammar_path, facts, inputs, warning })
+        Ok(Self { grammar, grammar_path, facts, fact_places, inputs, warning })
     }
 }
 
@@ -137,11 +141,7 @@ fn read_production(json: Json<'_>, line: usize, builder: &mut Builder<'_>) -> Re
     let rhs = rhs.ok_or_else(|| json.missing("rhs"))?.array("an array of symbols")?;
     let rhs =
         rhs.into_iter().map(|json| read_element(json, builder)).collect::<Result<Vec<_>>>()?;
-    let weight = match weight {
-        None => None,
-        Some(json) if json.is_number() => Some(parse_weight(json.text(), |text| json.error(text))?),
-        Some(json) => return Err(json.expected("a number as the weight")),
-    };
+    let weight = weight.map(read_weight).transpose()?;
     builder.add(Draft { lhs, pop, rhs: &rhs, weight, line, span: json.span() })
 }
 

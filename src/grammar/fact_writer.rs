@@ -3,9 +3,10 @@
 use std::io::{self, BufWriter, Write};
 
 use super::fact_file::VERSION;
-use super::{Element, Entry, FactValue, Facts, Grammar, Input, Production, SymbolKind};
+use super::{Element, Entry, FactValue, FactWeight, Facts, Grammar, Input, Production, SymbolKind};
 
-/// Writes a fact file that reads back as the same grammar, facts and entries.
+/// Writes a fact file that reads back as the same grammar, facts and entries. With
+/// [`Grammar::empty`] the file has no grammar.
 ///
 /// # Errors
 ///
@@ -33,18 +34,24 @@ struct Writer<'a, W> {
 
 impl<W: Write> Writer<'_, W> {
     fn file(&mut self, facts: &Facts, entries: impl Iterator<Item = Entry>) -> io::Result<()> {
-        let grammar = self.grammar;
-        write!(self.out, "{{\n  \"version\": {VERSION},\n  \"grammar\": {{")?;
-        self.string_after("\n    \"start\": ", grammar.start())?;
-        self.string_after(",\n    \"formalism\": ", grammar.formalism().name())?;
-        self.text(",\n    \"productions\": ")?;
-        self.tall_array("    ", grammar.productions(), Self::production)?;
-        self.text("\n  }")?;
+        write!(self.out, "{{\n  \"version\": {VERSION}")?;
+        if !self.grammar.is_empty() {
+            self.grammar()?;
+        }
         self.facts_after(",\n  \"facts\": ", facts)?;
         self.text(",\n  \"inputs\": ")?;
         self.tall_array("  ", entries, |writer, entry| writer.entry(&entry))?;
         self.text("\n}\n")?;
         self.out.flush()
+    }
+
+    fn grammar(&mut self) -> io::Result<()> {
+        let grammar = self.grammar;
+        self.string_after(",\n  \"grammar\": {\n    \"start\": ", grammar.start())?;
+        self.string_after(",\n    \"formalism\": ", grammar.formalism().name())?;
+        self.text(",\n    \"productions\": ")?;
+        self.tall_array("    ", grammar.written_productions(), Self::production)?;
+        self.text("\n  }")
     }
 
     fn production(&mut self, production: Production<'_>) -> io::Result<()> {
@@ -108,19 +115,33 @@ impl<W: Write> Writer<'_, W> {
         for (at, (relation, tuples)) in facts.iter().enumerate() {
             self.string_after(if at == 0 { "{" } else { ", " }, relation)?;
             self.text(": ")?;
-            self.array(tuples, |writer, tuple| writer.values(tuple))?;
+            self.array(tuples, |writer, tuple| writer.tuple(tuple))?;
         }
         self.text("}")
     }
 
-    /// Keeps its own stack, as a caller's lists may be nested to any depth.
+    fn tuple(&mut self, tuple: &[FactValue]) -> io::Result<()> {
+        let (values, Some(weight)) = FactValue::split_weight(tuple) else {
+            return self.values(tuple);
+        };
+        self.text("{\"tuple\": ")?;
+        self.values(values)?;
+        // A weight that was written as a short decimal gets that form back.
+        let short = format!("{:.12e}", weight.log().exp()).parse().ok();
+        match short.filter(|&short| FactWeight::new(short) == Some(weight)) {
+            Some(short) => write!(self.out, ", \"weight\": {short:?}}}"),
+            None => write!(self.out, ", \"log_weight\": {:?}}}", weight.log()),
+        }
+    }
+
+    /// Keeps its own stack, as a caller's lists and terms may be nested to any depth.
     fn values(&mut self, values: &[FactValue]) -> io::Result<()> {
-        let mut open_lists = vec![values.iter().enumerate()];
+        let mut open_lists = vec![(values.iter().enumerate(), "]")];
         self.text("[")?;
-        while let Some(list) = open_lists.last_mut() {
+        while let Some((list, closing)) = open_lists.last_mut() {
             let Some((at, value)) = list.next() else {
+                self.text(closing)?;
                 open_lists.pop();
-                self.text("]")?;
                 continue;
             };
             self.text(if at == 0 { "" } else { ", " })?;
@@ -129,8 +150,17 @@ impl<W: Write> Writer<'_, W> {
                 FactValue::Name(name) => self.string(name)?,
                 FactValue::Word(word) => self.terminal(word)?,
                 FactValue::List(values) => {
-                    open_lists.push(values.iter().enumerate());
+                    open_lists.push((values.iter().enumerate(), "]"));
                     self.text("[")?;
+                }
+                FactValue::Term(variant, fields) => {
+                    open_lists.push((fields.iter().enumerate(), "]}"));
+                    self.string_after("{", variant)?;
+                    self.text(": [")?;
+                }
+                FactValue::Weight(_) => {
+                    let message = "a weight can only be the last value of a tuple";
+                    return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
                 }
             }
         }

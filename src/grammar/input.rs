@@ -1,34 +1,18 @@
 //! What is parsed: a sentence or a word lattice, with the facts that belong to it.
 
-use std::collections::BTreeMap;
 use std::fmt;
 
 use hashbrown::HashSet;
 
+use super::fact_places::FactPlaces;
+use super::facts::{Facts, add_facts};
 use super::{Grammar, SymbolKind};
 use crate::error::{Error, ErrorKind, Result, near_names};
 use crate::text::limits::LAST_POSITION;
 use crate::text::{ReadOptions, is_space, normalize, tokens};
 
-/// Tuples for the relations that a schema declares with `#[input]`, by relation.
-pub type Facts = BTreeMap<String, Vec<Vec<FactValue>>>;
-
-/// One value in a tuple of [`Facts`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FactValue {
-    /// A position, an integer, or the number of a production.
-    Number(i32),
-    /// A nonterminal if the grammar has one of this name, else a word or an index.
-    Name(String),
-    /// A word, even if a nonterminal has the same name.
-    Word(String),
-    /// A list.
-    List(Vec<FactValue>),
-}
-
 /// A sentence or a word lattice. Its words are in Unicode's Normalization Form C.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Input {
     /// All words, one after another.
     pub(super) text: String,
@@ -37,6 +21,7 @@ pub struct Input {
     /// For a lattice, the positions between which each word stands.
     pub(super) spans: Option<Vec<(u32, u32)>>,
     pub(super) facts: Facts,
+    pub(crate) fact_places: FactPlaces,
 }
 
 impl Input {
@@ -134,21 +119,15 @@ pub(super) fn check_edge(from: u32, to: u32) -> Result<(), String> {
     }
 }
 
-/// Adds `more`, with its names in the normal form that a grammar's have.
-pub(crate) fn add_facts(facts: &mut Facts, more: Facts) {
-    for (relation, mut tuples) in more {
-        normalize_names(tuples.iter_mut().flatten().collect());
-        facts.entry(normalize(&relation).into_owned()).or_default().append(&mut tuples);
-    }
-}
-
-fn normalize_names(mut pending: Vec<&mut FactValue>) {
-    while let Some(value) = pending.pop() {
-        match value {
-            FactValue::Number(_) => {}
-            FactValue::Name(name) | FactValue::Word(name) => *name = normalize(name).into_owned(),
-            FactValue::List(values) => pending.extend(values),
-        }
+/// The journal of a batch holds a hash of this text, so it must stay the same for the same input.
+impl fmt::Debug for Input {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Input")
+            .field("text", &self.text)
+            .field("ends", &self.ends)
+            .field("spans", &self.spans)
+            .field("facts", &self.facts)
+            .finish()
     }
 }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::fact_file::{FactFile, Inputs, folder_of};
+use super::fact_places::FactPlaces;
 use super::input::Splitter;
 use super::input_lines::{InputLines, Stream};
 use super::sniff::format_of_name;
@@ -35,6 +36,7 @@ pub struct InputFile {
     grammar: Option<Grammar>,
     grammar_path: Option<PathBuf>,
     facts: Arc<Facts>,
+    pub(crate) fact_places: FactPlaces,
     warnings: Vec<Warning>,
     splitter: Splitter,
     source: Source,
@@ -107,6 +109,7 @@ impl InputFile {
             grammar: None,
             grammar_path: None,
             facts: Arc::default(),
+            fact_places: FactPlaces::default(),
             warnings: Vec::new(),
             splitter: Splitter::new(options.chars, None),
             source: Source::Lines(lines),
@@ -120,7 +123,7 @@ impl InputFile {
         options: &ReadOptions,
     ) -> Result<Self> {
         let name = document.name.clone();
-        let FactFile { grammar, grammar_path, facts, inputs, warning } =
+        let FactFile { grammar, grammar_path, facts, fact_places, inputs, warning } =
             FactFile::read(document, folder, options)?;
         Ok(Self {
             name,
@@ -128,6 +131,7 @@ impl InputFile {
             grammar,
             grammar_path,
             facts,
+            fact_places,
             warnings: Vec::from_iter(warning),
             source: Source::FactFile { inputs, bytes },
         })

@@ -7,8 +7,7 @@ use std::str::FromStr;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::builder::Span;
-use super::doubts::shorten;
+use super::message::{Span, shorten};
 use crate::error::{Error, ErrorKind, Excerpt, Result, suggest};
 use crate::text::limits::JSON_DEPTH;
 use crate::text::normalize;
@@ -48,6 +47,10 @@ impl<'a> Json<'a> {
 
     pub fn text(self) -> &'a str {
         self.text
+    }
+
+    pub fn source(self) -> Excerpt<'a> {
+        *self.source
     }
 
     pub fn span(self) -> Span {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::Facts;
+use super::fact_places::FactPlaces;
+use super::facts::Facts;
 use crate::error::Warning;
 
 /// The number of a word, a nonterminal or an index. The three never share a number.
@@ -59,6 +60,22 @@ pub(super) struct Content {
     pub is_weighted: bool,
     pub warnings: Vec<Warning>,
     pub facts: Arc<Facts>,
+    pub fact_places: FactPlaces,
+    /// In the order of the file.
+    pub repeats: Vec<Repeat>,
+    /// The helpers, in order, each with the user's category that it is a part of.
+    pub helpers: Vec<(Symbol, Symbol)>,
+}
+
+/// A production that the file gives again. It is stored once, but still takes up a number.
+#[derive(Clone, Copy)]
+pub(super) struct Repeat {
+    /// How many productions were stored before it.
+    pub stored_before: u32,
+    /// Its number in the file.
+    pub written: u32,
+    /// The stored production that it repeats.
+    pub original: u32,
 }
 
 #[derive(Clone)]
@@ -125,6 +142,19 @@ impl Symbols {
 }
 
 impl Grammar {
+    /// The grammar without productions or words, for a schema that needs no grammar.
+    pub fn empty() -> Self {
+        let mut content = Content { file: "<no grammar>".to_owned(), ..Content::default() };
+        // No file can give a nonterminal this name, so it clashes with none.
+        let start = content.symbols.intern(SymbolKind::Nonterminal, "");
+        Self { content: Arc::new(content), start, formalism: Formalism::ContextFree }
+    }
+
+    /// Whether this is [`Grammar::empty`]. A grammar that was read has a production.
+    pub fn is_empty(&self) -> bool {
+        self.content.productions.is_empty()
+    }
+
     /// How the grammar's indices are read.
     pub fn formalism(&self) -> Formalism {
         self.formalism
@@ -162,6 +192,50 @@ impl Grammar {
 
     pub(crate) fn shared_facts(&self) -> Arc<Facts> {
         self.content.facts.clone()
+    }
+
+    pub(crate) fn fact_places(&self) -> &FactPlaces {
+        &self.content.fact_places
+    }
+
+    /// The production that facts mean by `written`, which is its place in the file, from 0.
+    pub(crate) fn production_written_at(&self, written: u32) -> Option<u32> {
+        let repeats = &self.content.repeats;
+        match repeats.binary_search_by_key(&written, |repeat| repeat.written) {
+            Ok(at) => Some(repeats[at].original),
+            Err(earlier_repeats) => Some(written - earlier_repeats as u32)
+                .filter(|&number| (number as usize) < self.production_count()),
+        }
+    }
+
+    /// The number by which users know a production: the first place in the file that gives it.
+    pub(crate) fn written_number(&self, number: u32) -> u32 {
+        number + self.content.repeats.partition_point(|it| it.stored_before <= number) as u32
+    }
+
+    /// The productions as the file gave them. A repeat weighs 0, as the first has the whole weight.
+    pub(super) fn written_productions(&self) -> impl Iterator<Item = Production<'_>> {
+        (0..).map_while(|written| {
+            let number = self.production_written_at(written)?;
+            let production = self.production(number);
+            let is_repeat = self.written_number(number) != written;
+            Some(Production {
+                weight: if is_repeat { 0.0 } else { production.weight },
+                ..production
+            })
+        })
+    }
+
+    /// Whether a symbol is a helper: a nonterminal that stands for a part of a right side in EBNF.
+    /// Its name is that part, such as `Adj*`. In a tree, its children take its place.
+    pub(crate) fn is_helper(&self, symbol: Symbol) -> bool {
+        self.owner(symbol) != symbol
+    }
+
+    /// The user's category that a helper is a part of. Any other symbol is its own owner.
+    pub(crate) fn owner(&self, symbol: Symbol) -> Symbol {
+        let helpers = &self.content.helpers;
+        helpers.binary_search_by_key(&symbol, |it| it.0).map_or(symbol, |at| helpers[at].1)
     }
 
     pub(crate) fn has_indices(&self) -> bool {

@@ -4,9 +4,10 @@ use std::cell::OnceCell;
 
 use hashbrown::HashSet;
 
-use super::builder::{Builder, Draft, Span, parse_formalism, parse_weight};
-use super::doubts::shorten;
+use super::builder::{Builder, Draft, parse_formalism};
+use super::message::{Span, shorten};
 use super::scanner::{Scanner, left_side, name_length, primed_name_length};
+use super::weight::parse_weight;
 use super::{Element, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, Result, Warning, suggest};
 use crate::text::{Document, guess_warning, is_space};

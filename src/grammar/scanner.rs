@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::builder::Span;
-use super::doubts::shorten;
+use super::message::{Span, shorten};
 use crate::error::{Error, ErrorKind, Excerpt, Result};
 use crate::text::is_space;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::doubts::shorten;
+use super::message::shorten;
 use super::model::StoredProduction;
 use super::{Element, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Result, suggest};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use super::doubts::shorten;
+use super::message::shorten;
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning};
 use crate::text::{Document, ReadOptions, guess_warning, is_space};
 

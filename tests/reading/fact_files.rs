@@ -10,7 +10,7 @@ use chartlog::{Entry, ErrorKind, Facts, Grammar, Input, InputFile, ReadOptions, 
 /// Uses every key of version 1. It never changes, as users' files do not.
 const VERSION_1: &str = include_str!("../fixtures/version-1.json");
 
-fn open(text: &str) -> chartlog::Result<InputFile> {
+pub fn open(text: &str) -> chartlog::Result<InputFile> {
     InputFile::from_reader("f", Cursor::new(text.to_owned()), &ReadOptions::default())
 }
 
@@ -22,7 +22,7 @@ fn rewrite(text: &str) -> (String, std::io::Result<()>) {
     (String::from_utf8(written).unwrap(), outcome)
 }
 
-fn fits_schema(text: &str) -> bool {
+pub fn fits_schema(text: &str) -> bool {
     let schema = serde_json::from_str(include_str!("../../docs/fact-file.schema.json")).unwrap();
     let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
     compiler.add_resource("urn:fact-file", schema).unwrap();

@@ -1,6 +1,7 @@
 //! The readers of grammars, fact files, inputs and suites.
 
 mod fact_files;
+mod facts;
 mod grammars;
 mod inputs;
 mod properties;

@@ -1,0 +1,103 @@
+//! Reads the value of a `facts` key: tuples, their weights, and the terms in them.
+
+use super::fact_places::FactPlaces;
+use super::facts::{FactValue, FactWeight, Facts};
+use super::json::Json;
+use super::message::shorten;
+use super::weight::parse_weight;
+use crate::error::Result;
+
+/// Reads the value of a `facts` key, if there is one.
+pub(super) fn read_facts(json: Option<Json<'_>>) -> Result<(Facts, FactPlaces)> {
+    let mut facts = Facts::new();
+    let Some(json) = json else { return Ok((facts, FactPlaces::default())) };
+    // This also bounds the recursion of `read_value`.
+    json.check_depth()?;
+    for (key, tuples) in json.members("an object with a key for each relation")?.pairs()? {
+        let relation = key.string("a key")?;
+        let tuples = tuples.array("an array of tuples")?.into_iter().map(read_tuple);
+        if facts.insert(relation.to_string(), tuples.collect::<Result<_>>()?).is_some() {
+            return Err(key.error(format!("the key `{}` is given twice", shorten(&relation))));
+        }
+    }
+    Ok((facts, FactPlaces::new(json)))
+}
+
+fn read_tuple(json: Json<'_>) -> Result<Vec<FactValue>> {
+    const TUPLE: &str = "a tuple as an array";
+    if !json.is_object() {
+        return read_values(json, TUPLE);
+    }
+    let [tuple, weight, log_weight] = json.object(TUPLE, ["tuple", "weight", "log_weight"])?;
+    let mut values = read_values(tuple.ok_or_else(|| json.missing("tuple"))?, TUPLE)?;
+    let weight = match (weight, log_weight) {
+        (None, None) => return Ok(values),
+        (Some(weight), None) => FactWeight::new(read_weight(weight)?),
+        (None, Some(log_weight)) => FactWeight::from_log(read_log_weight(log_weight)?),
+        (Some(_), Some(second)) => {
+            return Err(second.error("a tuple has a `weight` or a `log_weight`, not both"));
+        }
+    };
+    values.reserve_exact(1);
+    values.extend(weight.map(FactValue::Weight));
+    Ok(values)
+}
+
+/// Reads the weight of a production, an edge or a fact.
+pub(super) fn read_weight(json: Json<'_>) -> Result<f64> {
+    if !json.is_number() {
+        return Err(json.expected("a number as the weight"));
+    }
+    parse_weight(json.text(), |message| json.error(message))
+}
+
+fn read_log_weight(json: Json<'_>) -> Result<f64> {
+    match json.text().parse::<f64>() {
+        Ok(log_weight) if log_weight.is_finite() => Ok(log_weight),
+        _ => Err(json
+            .expected("a finite number as the logarithm of the weight")
+            .with_help(r#"for a logarithm of minus infinity, write "weight": 0"#)),
+    }
+}
+
+fn read_values(json: Json<'_>, what: &str) -> Result<Vec<FactValue>> {
+    json.array(what)?.into_iter().map(read_value).collect()
+}
+
+fn read_value(json: Json<'_>) -> Result<FactValue> {
+    if json.is_number() {
+        json.integer("a whole number that fits 32 bits").map(FactValue::Number).map_err(|error| {
+            if json.text().contains('.') {
+                error.with_help(
+                    r#"a tuple with a weight looks like {"tuple": [0, 2], "weight": 0.5}"#,
+                )
+            } else {
+                error
+            }
+        })
+    } else if json.is_array() {
+        read_values(json, "a list").map(FactValue::List)
+    } else if json.is_object() {
+        read_word_or_term(json)
+    } else {
+        let name = json.string(r#"a whole number, a name, {"terminal": word} or an array"#)?;
+        Ok(FactValue::Name(name.into_owned()))
+    }
+}
+
+fn read_word_or_term(json: Json<'_>) -> Result<FactValue> {
+    const FORMS: &str = r#"a word looks like {"terminal": "a"}, and a term like {"Pair": [1, 2]}"#;
+    let members = json.members("a word or a term")?;
+    let [(key, value)] = members.pairs()?.collect::<Vec<_>>()[..] else {
+        return Err(json.error("a word or a term is an object with one key").with_help(FORMS));
+    };
+    let name = key.string("a key")?;
+    if value.is_array() {
+        Ok(FactValue::Term(name.into_owned(), read_values(value, "fields")?))
+    } else if name == "terminal" {
+        Ok(FactValue::Word(value.string("a word as a string")?.into_owned()))
+    } else {
+        let fields = format!("the fields of the term `{}` as an array", shorten(&name));
+        Err(value.expected(&fields).with_help(FORMS))
+    }
+}
