@@ -18,6 +18,8 @@
 //! # Ok::<(), chartlog::Error>(())
 //! ```
 //!
+//! [`Parser::parse_many`] gives a [`Record`] for each of many inputs, on several threads, and
+//! [`compare`] runs schemata side by side.
 //! Without an input, there are [`Analysis`], [`Grammar::generate`] and [`Grammar::verify`].
 //! [`InputFile`] and [`Suite`] read files of inputs.
 //!
@@ -25,6 +27,8 @@
 //! `chartlog` command; turn it off to leave out that command's dependencies.
 
 mod budget;
+mod compare;
+pub mod display;
 mod driver;
 mod engine;
 mod error;
@@ -32,12 +36,17 @@ mod forest;
 mod grammar;
 mod lang;
 mod notation;
+pub mod pool;
 mod proof;
+mod record;
 mod schema;
 mod study;
 mod text;
 
 pub use budget::Limits;
+pub use compare::{
+    CompareOptions, Comparison, ComparisonTable, Corpus, Figure, compare, schemata_for,
+};
 pub use driver::{ChartItem, Expected, Parse, Parser, ParserOptions, RuleStats, Verdict};
 pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Node, ProductionRef, Semiring, Tree, Visit};
@@ -47,6 +56,7 @@ pub use grammar::{
 };
 pub use notation::Value;
 pub use proof::{Proof, ProofStep};
+pub use record::{JsonWriter, LogWeight, Record, Request, TreeRecord, write_json_line};
 pub use schema::{Engine, Schema};
 pub use study::{
     Analysis, Bounds, Check, CheckStatus, Citation, Conflict, Direction, Nonterminal,

@@ -9,13 +9,12 @@ mod writer;
 
 use std::path::{Path, PathBuf};
 
-use chartlog::{Error, ErrorKind, Result, Schema};
+use chartlog::pool;
+use chartlog::{Error, ErrorKind, Request, Result, Schema};
 
 use crate::files::output::refuse_overwriting;
 use crate::files::sources::Sources;
 use crate::options::{FormatName, LimitOptions, Reading, SchemaChoice, Threads, Tokens};
-use crate::pool;
-use crate::record::Request;
 use crate::terminal::{self, Exit, Outcome};
 use fingerprint::Fingerprinter;
 use jobs::Jobs;

@@ -1,30 +1,23 @@
 //! `chartlog compare`: do these schemata agree on these inputs, and what does each cost?
 
-mod columns;
-mod contender;
-mod corpus;
-mod disagreement;
-mod page;
-mod sample;
-mod summary;
+mod inputs;
 mod tables;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use chartlog::{Formalism, Grammar, Result, Schema};
+use chartlog::{
+    CompareOptions, Comparison, Corpus, Grammar, Result, Schema, schemata_for, write_json_line,
+};
 use clap::ValueEnum;
+use indicatif::ProgressBar;
 
 use crate::files::output::{cannot_write, refuse_overwriting};
 use crate::files::sources::Sources;
 use crate::files::unused_facts::UnusedFacts;
 use crate::options::{self, EngineName, FormatName, LimitOptions, Reading, Tokens};
 use crate::terminal::{self, Exit, Outcome};
-use contender::{Contender, Race};
-use corpus::Corpus;
-use disagreement::Disagreement;
-use summary::Summary;
 
 const EXAMPLE: &str = "\
 Example:
@@ -87,38 +80,19 @@ enum Format {
     Markdown,
 }
 
-/// All that was found, in the form that every output starts from.
-struct Comparison<'a> {
-    corpus: &'a Corpus,
-    contenders: &'a [Contender],
-    summaries: Vec<Summary<'a>>,
-    disagreement: Option<Disagreement>,
-}
-
 pub fn run(args: &Args) -> Outcome {
     let options = args.tokens.options(&args.reading, args.input_format);
     let sources = Sources::new(args.grammar.as_deref(), &args.reading, options.clone())?;
-    let corpus = Corpus::read(&sources, &args.files, &args.sentence, &options)?;
-    let schemata = choose_schemata(args, &corpus.grammars)?;
+    let (corpus, paths) = inputs::read(&sources, &args.files, &args.sentence, &options)?;
+    let schemata = choose_schemata(args, corpus.grammars())?;
     let mut unused_facts = UnusedFacts::default();
     corpus.facts().for_each(|facts| unused_facts.warn(facts, &schemata));
     if let Some(page) = &args.html {
         let rule_files = schemata.iter().flat_map(Schema::sources).map(|(name, _)| name.into());
-        refuse_overwriting(page, corpus.paths.iter().cloned().chain(rule_files))?;
+        refuse_overwriting(page, paths.into_iter().chain(rule_files))?;
     }
-
-    let counts_used = !args.json || args.html.is_some();
-    let race = Race::new(&corpus, &schemata, &args.tokens, &args.limits, args.budget, counts_used);
-    let mut contenders = race.run(args.threads.get())?;
-    if args.schema.is_empty() && contenders.iter().any(Contender::is_supported) {
-        contenders.retain(Contender::is_supported);
-    }
-    let comparison = Comparison {
-        corpus: &corpus,
-        contenders: &contenders,
-        summaries: contenders.iter().map(|it| Summary::new(it, &contenders, &corpus)).collect(),
-        disagreement: Disagreement::shortest(&corpus, &contenders),
-    };
+    let comparison = run_with_progress(args, corpus, &schemata)?;
+    comparison.errors().for_each(terminal::report);
 
     // The page comes first, so that a reader who closes the pipe still gets it.
     let written = args.html.as_ref().map_or(Ok(()), |path| write_page(path, &comparison));
@@ -126,12 +100,28 @@ pub fn run(args: &Args) -> Outcome {
         print(args, &comparison)?;
     }
     written?;
-    let mut cells = contenders.iter().flat_map(|contender| &contender.cells);
-    Ok(match comparison.disagreement {
-        _ if cells.any(|cell| cell.record.verdict.is_none()) => Exit::Faulty,
-        Some(_) => Exit::Negative,
-        None => Exit::Done,
+    Ok(if comparison.records().any(|record| record.verdict.is_none()) {
+        Exit::Faulty
+    } else if comparison.agree() {
+        Exit::Done
+    } else {
+        Exit::Negative
     })
+}
+
+fn run_with_progress(args: &Args, corpus: Corpus, schemata: &[Schema]) -> Result<Comparison> {
+    for schema in schemata {
+        corpus.grammars().iter().for_each(|grammar| terminal::warn_of(&schema.warnings(grammar)));
+    }
+    let mut options = CompareOptions::with_times(args.budget, args.limits.timeout);
+    options.parser = args.tokens.parser_options(args.limits.or(options.parser.limits));
+    options.threads = args.threads.get();
+    options.count_used = !args.json || args.html.is_some();
+    options.drop_unsupported = args.schema.is_empty();
+    let progress = ProgressBar::new((schemata.len() * corpus.entries().len()) as u64);
+    let comparison = Comparison::run(corpus, schemata, &options, || progress.inc(1));
+    progress.finish_and_clear();
+    Ok(comparison?.with_option_names(terminal::flag))
 }
 
 fn budget(text: &str) -> Result<Duration, &'static str> {
@@ -140,42 +130,21 @@ fn budget(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn choose_schemata(args: &Args, grammars: &[Grammar]) -> Result<Vec<Schema>> {
-    let mut names = args.schema.clone();
-    if names.is_empty() {
-        for name in Schema::names() {
-            let formalism = Schema::built_in(name)?.formalism();
-            // A schema of the other formalism would read the indices as another language.
-            let suits =
-                |it: &Grammar| [formalism, Formalism::ContextFree].contains(&it.formalism());
-            names.extend(grammars.iter().any(suits).then(|| name.into()));
-        }
+    if args.schema.is_empty() {
+        let suitable = schemata_for(grammars)?.into_iter();
+        return suitable.map(|schema| options::on_engine(schema, args.engine)).collect();
     }
-    let mut schemata: Vec<Schema> = Vec::new();
-    for name in names {
-        let schema = options::find_schema(&name, args.engine)?;
-        let (mut name, mut copies) = (schema.name().to_owned(), 1);
-        while schemata.iter().any(|earlier| earlier.name() == name) {
-            copies += 1;
-            name = format!("{}#{copies}", schema.name());
-        }
-        schemata.push(schema.with_name(&name));
-    }
-    Ok(schemata)
+    args.schema.iter().map(|name| options::find_schema(name, args.engine)).collect()
 }
 
 fn print(args: &Args, comparison: &Comparison) -> Outcome<()> {
     let is_for_a_program = args.json || matches!(args.format, Format::Csv);
-    if let Some(disagreement) = comparison.disagreement.as_ref().filter(|_| is_for_a_program) {
-        terminal::note(&format!("{}\n\n{}", comparison.headline(), disagreement.evidence));
+    if let Some(evidence) = comparison.evidence().filter(|_| is_for_a_program) {
+        terminal::note(&format!("{}\n\n{evidence}", comparison.headline()));
     }
     match args.format {
         _ if args.json => terminal::print(|out| {
-            for case in 0..comparison.corpus.cases.len() {
-                for contender in comparison.contenders {
-                    terminal::write_json(out, &contender.cells[case].record)?;
-                }
-            }
-            Ok(())
+            Ok(comparison.records().try_for_each(|record| write_json_line(&mut *out, record))?)
         }),
         Format::Table => terminal::print_styled(|out| Ok(tables::aligned(out, comparison)?)),
         Format::Csv => terminal::print(|out| Ok(tables::csv(out, comparison)?)),
@@ -184,7 +153,7 @@ fn print(args: &Args, comparison: &Comparison) -> Outcome<()> {
 }
 
 fn write_page(path: &Path, comparison: &Comparison) -> Outcome<()> {
-    let page = page::html(comparison);
+    let page = comparison.to_html();
     if path == "-" {
         return terminal::print(|out| Ok(out.write_all(page.as_bytes())?));
     }

@@ -4,13 +4,13 @@ mod items;
 
 use std::io::Write;
 
-use chartlog::{Parse, Proof, Result, Verdict};
+use chartlog::display;
+use chartlog::{Parse, Proof, Record, Request, Result, Verdict};
 use clap::ValueEnum;
 use serde::Serialize;
 
-use crate::record::{Record, Request};
 use crate::sentence::Sentence;
-use crate::show::{proof, report, text};
+use crate::show::report;
 use crate::terminal::{self, Exit, Outcome};
 use items::Item;
 
@@ -58,7 +58,7 @@ struct Explanation<'a> {
     #[serde(flatten)]
     record: Record,
     #[serde(skip_serializing_if = "Option::is_none")]
-    proof: Option<Vec<proof::Line<'a>>>,
+    proof: Option<Vec<display::ProofLine<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     furthest: Option<Vec<Item<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -71,12 +71,8 @@ pub fn run(args: &Args) -> Outcome {
         let message = "--chart is written only as text or JSON";
         return Err(chartlog::Error::new(chartlog::ErrorKind::Usage, message).into());
     }
-    let request = Request {
-        expected: true,
-        stats: args.stats,
-        query: args.query.clone(),
-        ..Request::default()
-    };
+    let mut request = Request::default();
+    (request.expected, request.stats, request.query) = (true, args.stats, args.query.clone());
     let parse = args.sentence.parse(&request.query)?;
     let proof = unless_out_of_room(parse.proof(), "proof").flatten();
     let chart = args.chart.then(|| unless_out_of_room(items::all(&parse), "chart")).flatten();
@@ -89,11 +85,11 @@ pub fn run(args: &Args) -> Outcome {
         })?,
         Format::Json => terminal::print_json(&Explanation {
             record: report::record(&parse, &request),
-            proof: proof.as_ref().map(|proof| proof::lines(proof).collect()),
+            proof: proof.as_ref().map(|proof| display::proof_lines(proof).collect()),
             furthest: items::furthest(&parse),
             chart,
         })?,
-        Format::Dot => export(&parse, &request, proof.as_ref().map(proof::dot))?,
+        Format::Dot => export(&parse, &request, proof.as_ref().map(display::proof_as_dot))?,
         Format::Latex => export(&parse, &request, proof.as_ref().map(Proof::to_latex))?,
     }
     Ok(if is_lacking { Exit::Uncertain } else { parse.verdict().into() })
@@ -111,10 +107,10 @@ fn describe(
     chart: Option<&[Item]>,
 ) -> std::io::Result<()> {
     let length =
-        proof.map(|proof| format!("a proof in {}", text::plural(proof.steps.len(), "step")));
+        proof.map(|proof| format!("a proof in {}", display::plural(proof.steps.len(), "step")));
     report::verdict(out, parse, &length.unwrap_or_default())?;
     if let Some(proof) = proof {
-        writeln!(out, "\n{}", proof::table(proof, usize::MAX))?;
+        writeln!(out, "\n{}", display::proof_as_table(proof, usize::MAX))?;
     }
     if let Some(furthest) = items::furthest(parse) {
         items::write_furthest(out, &furthest)?;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use chartlog::{Entry, Error, ErrorKind, Facts, Grammar, Result, write_fact_file};
+use chartlog::{Entry, Error, ErrorKind, Facts, Grammar, JsonWriter, Result, write_fact_file};
 
 use crate::files::output::{cannot_write, refuse_overwriting};
 use crate::files::sources::{Source, Sources};
@@ -55,10 +55,10 @@ pub fn run(args: &Args) -> Outcome {
     let mut left_out = 0;
     let entries = files.into_iter().flatten().filter(|entry| is_readable(entry, &mut left_out));
     if output == "-" {
-        write_fact_file(io::stdout().lock(), &grammar, &facts, entries)?;
+        write_fact_file(JsonWriter(io::stdout().lock()), &grammar, &facts, entries)?;
     } else {
         File::create(output)
-            .and_then(|file| write_fact_file(file, &grammar, &facts, entries))
+            .and_then(|file| write_fact_file(JsonWriter(file), &grammar, &facts, entries))
             .map_err(|cause| cannot_write(output, &cause))?;
     }
     if left_out == 0 {

@@ -73,9 +73,9 @@ fn list(
     terminal::print(|out| {
         for object in objects?.take(count) {
             if as_json {
-                terminal::write_json(out, &object?)?;
+                chartlog::write_json_line(&mut *out, &object?)?;
             } else {
-                writeln!(out, "{}", terminal::printable(&object?.to_string()))?;
+                writeln!(out, "{}", chartlog::display::printable(&object?.to_string()))?;
             }
         }
         Ok(())

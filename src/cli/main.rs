@@ -1,4 +1,9 @@
-//! The `chartlog` command. It uses only the library's public interface.
+//! The `chartlog` command: arguments, files and display. It uses only the library's public interface.
+//!
+//! Each subcommand is a module with its `Args` and a `run`; `parse.rs` is a short one to start with.
+//! They never import each other. They share `options.rs` and `sentence.rs` (flags, and what those
+//! load), `files/` (input and output files), `show/` (results for a person) and `terminal.rs`
+//! (printing, and the exit status).
 
 mod analyze;
 mod batch;
@@ -9,8 +14,6 @@ mod files;
 mod generate;
 mod options;
 mod parse;
-mod pool;
-mod record;
 mod schemata;
 mod sentence;
 mod show;

@@ -73,11 +73,16 @@ impl Tokens {
         options
     }
 
-    pub fn parser(&self, grammar: &Grammar, schema: &Schema, limits: Limits) -> Parser {
+    pub fn parser_options(&self, limits: Limits) -> ParserOptions {
         let mut options = ParserOptions::default();
         (options.limits, options.ignore_case) = (limits, self.ignore_case);
+        options
+    }
+
+    /// Prepares a parser, and prints the schema's warnings.
+    pub fn parser(&self, grammar: &Grammar, schema: &Schema, limits: Limits) -> Parser {
         terminal::warn_of(&schema.warnings(grammar));
-        Parser::with_options(grammar, schema, &options)
+        Parser::with_options(grammar, schema, &self.parser_options(limits))
     }
 }
 
@@ -120,7 +125,7 @@ pub fn find_schema(name: &Path, engine: Option<EngineName>) -> Result<Schema> {
     )
 }
 
-fn on_engine(schema: Schema, engine: Option<EngineName>) -> Result<Schema> {
+pub fn on_engine(schema: Schema, engine: Option<EngineName>) -> Result<Schema> {
     match engine {
         Some(EngineName::Compiled) => schema.with_engine(Engine::Compiled),
         Some(EngineName::Agenda) => schema.with_engine(Engine::Agenda),

@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use chartlog::{Count, Parse, Tree, Verdict};
+use chartlog::display;
+use chartlog::{Count, Parse, Request, Tree, Verdict};
 use clap::ValueEnum;
 
-use crate::record::Request;
 use crate::sentence::Sentence;
-use crate::show::{draw, export, report, text};
+use crate::show::report;
 use crate::terminal::{self, Exit, FAINT, Outcome};
 
 const EXAMPLE: &str = "\
@@ -43,16 +43,16 @@ enum Format {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let trees = args.request.trees.unwrap_or(1);
-    let request =
-        Request { count: true, trees: Some(trees), expected: true, ..args.request.clone() };
+    let mut request = args.request.clone();
+    (request.count, request.expected) = (true, true);
+    request.trees = request.trees.or(Some(1));
     let parse = args.sentence.parse(&request.query)?;
     match args.format {
         _ if args.json => terminal::print_json(&report::record(&parse, &request))?,
         Format::Tree => terminal::print_styled(|out| describe(out, &parse, &request))?,
-        Format::Penn => return export_trees(&parse, &request, export::penn),
-        Format::Dot => return export_trees(&parse, &request, export::dot),
-        Format::Svg => return export_trees(&parse, &request, export::svg),
+        Format::Penn => return export_trees(&parse, &request, display::trees_as_penn),
+        Format::Dot => return export_trees(&parse, &request, display::trees_as_dot),
+        Format::Svg => return export_trees(&parse, &request, display::trees_as_svg),
     }
     Ok(parse.verdict().into())
 }
@@ -74,19 +74,19 @@ fn describe_trees(out: &mut dyn Write, parse: &Parse, wanted: usize) -> Outcome<
     let tally = count.as_ref().map(|count| tally(count, shown.len(), parse)).unwrap_or_default();
     report::verdict(out, parse, &tally)?;
     match (&trees, &count) {
-        (Err(error), _) => report::remark(out, "no tree", &error.to_string())?,
-        (_, Err(error)) => report::remark(out, "no count", &error.to_string())?,
+        (Err(error), _) => terminal::remark(out, "no tree", &error.to_string())?,
+        (_, Err(error)) => terminal::remark(out, "no count", &error.to_string())?,
         _ => {}
     }
     for (tree, rank) in shown.iter().zip(1..) {
         writeln!(out)?;
         let rank = (shown.len() > 1).then(|| format!("tree {rank}"));
-        let weight = is_weighted.then(|| format!("weight {}", text::weight(tree.log_weight())));
+        let weight = is_weighted.then(|| format!("weight {}", display::weight(tree.log_weight())));
         let heading: Vec<String> = rank.into_iter().chain(weight).collect();
         if !heading.is_empty() {
             writeln!(out, "{FAINT}{}{FAINT:#}", heading.join(", "))?;
         }
-        draw::tree(out, tree, text::terminal_width())?;
+        display::draw_tree(out, tree, terminal::width())?;
     }
     Ok(())
 }
@@ -95,8 +95,8 @@ fn describe_trees(out: &mut dyn Write, parse: &Parse, wanted: usize) -> Outcome<
 fn tally(count: &Count, shown: usize, parse: &Parse) -> String {
     let total = match count {
         _ if *count == Count::INFINITE => "infinitely many trees".to_owned(),
-        _ if parse.is_partial() => format!("at least {}", text::plural(count, "tree")),
-        _ => text::plural(count, "tree"),
+        _ if parse.is_partial() => format!("at least {}", display::plural(count, "tree")),
+        _ => display::plural(count, "tree"),
     };
     let order = if parse.parser().grammar().is_weighted() { "best" } else { "first" };
     match shown {

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use chartlog::display::{self, printable};
 use chartlog::{Result, Schema};
 use clap::ArgGroup;
 use serde::Serialize;
 
 use crate::options::find_schema;
-use crate::show::text;
-use crate::terminal::{self, Exit, Outcome, printable};
+use crate::terminal::{self, Exit, Outcome};
 
 const EXAMPLE: &str = "\
 Example:
@@ -77,7 +77,7 @@ pub fn run(args: &Args) -> Outcome {
         Some(schema) => describe(&Listing::new(schema)),
         None => {
             let rows = listings.map(|listing| vec![listing.name.to_owned(), listing.summary]);
-            text::table(&["schema", "summary"], rows, |_| false) + "\n"
+            display::table(&["schema", "summary"], rows, |_| false) + "\n"
         }
     };
     terminal::print(|out| Ok(out.write_all(page.as_bytes())?))?;

@@ -1,9 +1,5 @@
-//! Results as a person reads them, for every command that has such output.
+//! What `parse` and `explain` say to a person: `report.rs` about any result, and `rejection.rs`
+//! about where a sentence fails. Trees, proofs and tables are drawn by `chartlog::display`.
 
-pub mod draw;
-pub mod export;
-mod layout;
-pub mod proof;
 mod rejection;
 pub mod report;
-pub mod text;

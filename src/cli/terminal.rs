@@ -1,12 +1,12 @@
 //! Standard output, standard error and the exit status.
 
-use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
-use chartlog::{Error, ErrorKind, Verdict, Warning};
+use chartlog::display::{printable, rename_options};
+use chartlog::{Error, ErrorKind, Verdict, Warning, write_json_line};
 use serde::Serialize;
 
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
@@ -105,28 +105,30 @@ fn print_to(out: &mut dyn Write, write: impl FnOnce(&mut dyn Write) -> Outcome<(
     }
 }
 
-pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
-    writeln!(out)
-}
-
 pub fn print_json(value: &impl Serialize) -> Outcome<()> {
-    print(|out| Ok(write_json(out, value)?))
+    print(|out| Ok(write_json_line(out, value)?))
 }
 
-/// Text from a file, with the characters that would act on a terminal made visible.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(char::is_control) {
-        return text.into();
-    }
-    let visible =
-        |it: char| if it.is_control() { it.escape_debug().to_string() } else { it.to_string() };
-    text.chars().map(visible).collect()
+/// Output that goes elsewhere is laid out for a fixed width, so that it is the same on every run.
+pub fn width() -> usize {
+    const WITHOUT_TERMINAL: usize = 100;
+    let size = terminal_size::terminal_size_of(std::io::stdout());
+    size.map_or(WITHOUT_TERMINAL, |(width, _)| width.0.into())
+}
+
+/// The flag that sets an option of the library: `max_items` is set by `--max-items`.
+pub fn flag(field: &str) -> String {
+    format!("--{}", field.replace('_', "-"))
+}
+
+/// A message of the library, with flags in place of the library's options.
+pub fn with_flags(message: &str) -> String {
+    rename_options(message, flag)
 }
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub fn note(text: &str) {
-    drop(writeln!(anstream::stderr(), "{text}"));
+    drop(writeln!(anstream::stderr(), "{}", with_flags(text)));
 }
 
 fn has_coloured_errors() -> bool {
@@ -143,4 +145,9 @@ pub fn warn_of(warnings: &[Warning]) {
 
 pub fn warn(message: &str) {
     note(&format!("{DOUBTFUL}warning{DOUBTFUL:#}: {}", printable(message)));
+}
+
+/// A line such as `no tree: the time ran out`.
+pub fn remark(out: &mut dyn Write, topic: &str, message: &str) -> io::Result<()> {
+    writeln!(out, "{DOUBTFUL}{topic}{DOUBTFUL:#}: {}", printable(&with_flags(message)))
 }

@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
-use chartlog::{Case, Error, ErrorKind, Expectation, Parser, ReadOptions, Suite, Verdict};
+use chartlog::display::printable;
+use chartlog::pool::{self, Footprint, Sink};
+use chartlog::{
+    Case, Error, ErrorKind, Expectation, Parser, ReadOptions, Record, Request, Suite, Verdict,
+};
 use serde::Serialize;
 
 use crate::options::{LimitOptions, Reading, SchemaChoice, Threads, Tokens};
-use crate::pool::{self, Sink, Weigh};
-use crate::record::{Record, Request};
-use crate::terminal::{self, BAD, Exit, GOOD, Outcome, printable};
+use crate::terminal::{self, BAD, Exit, Failure, GOOD, Outcome};
 
 const AFTER_HELP: &str = "\
 Example:
@@ -76,8 +78,10 @@ struct Checked<'a> {
 fn check<'a>(case: &'a Case, parser: &Parser, options: &ReadOptions) -> Checked<'a> {
     let count = !matches!(case.expectation, Some(Expectation::Accept | Expectation::Reject));
     let record = Record::new(&case.line.to_string(), None, parser.schema().name());
+    let mut request = Request::default();
+    request.count = count;
     let record = match parser.parse(parser.grammar().input(&case.sentence, options)) {
-        Ok(parse) => record.with_parse(&parse, &Request { count, ..Request::default() }),
+        Ok(parse) => record.with_parse(&parse, &request).with_option_names(terminal::flag),
         Err(error) => record.with_error(&error),
     };
     let expectation = case.expectation.as_ref().map(Expectation::to_string);
@@ -100,13 +104,7 @@ fn found(record: &Record, is_counted: bool) -> String {
     }
 }
 
-impl Weigh for &Case {
-    fn bytes(&self) -> usize {
-        self.sentence.len()
-    }
-}
-
-impl Weigh for Checked<'_> {
+impl Footprint for Checked<'_> {
     fn bytes(&self) -> usize {
         self.sentence.len()
     }
@@ -155,6 +153,8 @@ impl Report<'_> {
 }
 
 impl Sink<Checked<'_>> for Report<'_> {
+    type Error = Failure;
+
     fn accept(&mut self, checked: Checked<'_>) -> Outcome<()> {
         match checked.passed {
             Some(true) => self.passed += 1,
@@ -166,11 +166,6 @@ impl Sink<Checked<'_>> for Report<'_> {
         } else if checked.passed == Some(false) {
             print_line(&self.mismatch(&checked))?;
         }
-        Ok(())
-    }
-
-    /// Each line is flushed as it is printed.
-    fn flush(&mut self) -> Outcome<()> {
         Ok(())
     }
 }

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use chartlog::{Check, CheckStatus, Formalism};
+use chartlog::display::printable;
+use chartlog::{Check, CheckStatus, Formalism, write_json_line};
 
 use crate::options::{BoundOptions, Reading, SchemaChoice};
-use crate::terminal::{self, BAD, DOUBTFUL, Exit, FAINT, GOOD, Outcome, STRONG, printable};
+use crate::terminal::{self, BAD, DOUBTFUL, Exit, FAINT, GOOD, Outcome, STRONG};
 
 const AFTER_HELP: &str = "\
 Example:
@@ -63,10 +64,11 @@ fn report(mut checks: impl Iterator<Item = Check>, as_json: bool) -> Outcome {
         if !as_json {
             writeln!(out, "{FAINT}status   compared  statement{FAINT:#}")?;
         }
-        for check in checks.by_ref() {
+        for mut check in checks.by_ref() {
+            check.note = check.note.as_deref().map(terminal::with_flags);
             statuses.push(check.status);
             if as_json {
-                terminal::write_json(out, &check)?;
+                write_json_line(&mut *out, &check)?;
             } else {
                 write_check(out, &check)?;
             }

@@ -7,7 +7,7 @@ use chartlog::{Analysis, Citation, Conflict, Nonterminal, Result};
 use serde::Serialize;
 
 use super::{Support, is_undefined, is_unused};
-use crate::terminal::{Outcome, write_json};
+use crate::terminal::Outcome;
 
 #[derive(Serialize)]
 struct GrammarRecord<'a> {
@@ -94,9 +94,9 @@ pub fn grammar<'a>(
             .collect(),
         symbols: with_symbols.then(|| all().map(SymbolRecord::new).collect()).transpose()?,
     };
-    Ok(write_json(out, &record)?)
+    Ok(chartlog::write_json_line(out, &record)?)
 }
 
 pub fn symbol(out: &mut dyn Write, symbol: Nonterminal<'_>) -> Outcome<()> {
-    Ok(write_json(out, &SymbolRecord::new(symbol)?)?)
+    Ok(chartlog::write_json_line(out, &SymbolRecord::new(symbol)?)?)
 }

@@ -3,12 +3,12 @@
 use std::io::Write;
 
 use anstyle::Style;
+use chartlog::display::{plural, printable, quoted};
 use chartlog::{Analysis, Citation, Conflict, Formalism, Grammar, Nonterminal, Result};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Support, is_undefined, is_unused};
-use crate::show::text::{plural, quoted};
-use crate::terminal::{BAD, DOUBTFUL, FAINT, GOOD, Outcome, STRONG, printable};
+use crate::terminal::{BAD, DOUBTFUL, FAINT, GOOD, Outcome, STRONG};
 
 const MOST_FINDINGS: usize = 5;
 const MOST_PRODUCTIONS: usize = 4;

@@ -1,11 +1,11 @@
 //! The work for one input, up to the bytes of its record.
 
-use chartlog::{Error, ErrorKind, Verdict};
+use chartlog::pool::Footprint;
+use chartlog::{Error, ErrorKind, Record, Request, Verdict, write_json_line};
 
 use super::fingerprint::Seal;
 use super::jobs::{Job, Task};
-use crate::pool::Weigh;
-use crate::record::{Record, Request};
+use crate::terminal;
 
 pub enum Answer {
     Line(Line),
@@ -23,7 +23,7 @@ pub struct Line {
     pub is_awaited: bool,
 }
 
-impl Weigh for Answer {
+impl Footprint for Answer {
     fn bytes(&self) -> usize {
         match self {
             // An error quotes the line of its input.
@@ -53,14 +53,11 @@ pub fn answer(job: Job, request: &Request, is_sealed: bool) -> Answer {
         Ok(parse) => (record.with_parse(&parse, request), Ok(parse.verdict())),
         Err(error) => (record.with_error(&error), Err(error)),
     };
-    let mut text = match serde_json::to_vec(&record) {
-        Ok(text) => text,
-        Err(cause) => {
-            let message = format!("cannot write the record of input {}: {cause}", record.id);
-            return Answer::Fault(Error::new(ErrorKind::Io, message));
-        }
-    };
-    text.push(b'\n');
+    let (record, mut text) = (record.with_option_names(terminal::flag), Vec::new());
+    if let Err(cause) = write_json_line(&mut text, &record) {
+        let message = format!("cannot write the record of input {}: {cause}", record.id);
+        return Answer::Fault(Error::new(ErrorKind::Io, message));
+    }
     let seal = sealer.map(|sealer| sealer.seal(&text));
     Answer::Line(Line { text, verdict, seal, input_bytes: bytes, is_awaited: context.is_pipe })
 }

@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use chartlog::pool::Footprint;
 use chartlog::{Entry, Error, Grammar, Parser, Result, Schema};
 
 use super::Args;
 use crate::files::sources::{Source, Sources, is_stored};
 use crate::files::unused_facts::UnusedFacts;
 use crate::options::find_schema;
-use crate::pool::Weigh;
 
 pub enum Job {
     Input(Task),
@@ -33,7 +33,7 @@ pub struct Context {
     pub is_pipe: bool,
 }
 
-impl Weigh for Job {
+impl Footprint for Job {
     fn bytes(&self) -> usize {
         match self {
             Job::Input(task) => task.bytes as usize,

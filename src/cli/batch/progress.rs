@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::time::Instant;
 
+use chartlog::display::plural;
 use chartlog::{Error, Verdict};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Deserialize;
@@ -11,7 +12,6 @@ use serde::Deserialize;
 use super::Args;
 use super::jobs::Task;
 use crate::files::sources::is_stored;
-use crate::show::text::plural;
 use crate::terminal::{self, Exit};
 
 /// How many faulty inputs are shown in full. Each has its record in any case.

@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
+use chartlog::pool::Sink;
+
 use super::answer::Answer;
 use super::progress::Progress;
 use super::record_file::RecordFile;
-use crate::pool::Sink;
-use crate::terminal::Outcome;
+use crate::terminal::{Failure, Outcome};
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -38,6 +39,8 @@ impl<'a> Writer<'a> {
 }
 
 impl Sink<Answer> for Writer<'_> {
+    type Error = Failure;
+
     fn accept(&mut self, answer: Answer) -> Outcome<()> {
         let line = match answer {
             Answer::Line(line) => line,

@@ -2,20 +2,24 @@
 
 use std::io::{self, Write};
 
-use super::Comparison;
-use super::columns::{self, Figure};
-use crate::show::text;
-use crate::terminal::{BAD, STRONG, printable};
+use chartlog::display::{self, printable};
+use chartlog::{Comparison, Figure};
+
+use crate::terminal::{BAD, STRONG};
 
 pub fn aligned(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
-    let style = if comparison.disagreement.is_some() { BAD } else { STRONG };
+    let style = if comparison.agree() { STRONG } else { BAD };
     writeln!(out, "{style}{}{style:#}", comparison.headline())?;
-    if let Some(disagreement) = &comparison.disagreement {
-        writeln!(out, "\n{}", disagreement.evidence)?;
+    if let Some(evidence) = comparison.evidence() {
+        writeln!(out, "\n{evidence}")?;
     }
     for table in comparison.tables() {
         let rows = table.rows.iter().cloned();
-        writeln!(out, "\n{}", text::table(&table.header, rows, |column| table.is_number(column)))?;
+        writeln!(
+            out,
+            "\n{}",
+            display::table(&table.header, rows, |column| table.is_number(column))
+        )?;
     }
     match comparison.reasons().join("\n").as_str() {
         "" => Ok(()),
@@ -25,10 +29,10 @@ pub fn aligned(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
 
 pub fn markdown(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
     writeln!(out, "**{}**", comparison.headline())?;
-    if let Some(disagreement) = &comparison.disagreement {
+    if let Some(evidence) = comparison.evidence() {
         // Unlike a fence, an indented block cannot be closed by what it holds.
         writeln!(out)?;
-        for line in disagreement.evidence.lines() {
+        for line in evidence.lines() {
             writeln!(out, "{}", format!("    {line}").trim_end())?;
         }
     }
@@ -54,9 +58,10 @@ fn markdown_escape(text: &str) -> String {
 
 pub fn csv(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(columns::all().map(|column| column.key))?;
-    for summary in &comparison.summaries {
-        writer.write_record(columns::all().map(|column| match (column.figure)(summary) {
+    let rows = comparison.rows();
+    writer.write_record(rows.iter().take(1).flatten().map(|(key, _)| key))?;
+    for row in rows {
+        writer.write_record(row.into_iter().map(|(_, figure)| match figure {
             Some(Figure::Text(text)) => without_formula(&printable(&text)),
             figure => figure.map(Figure::for_programs).unwrap_or_default(),
         }))?;

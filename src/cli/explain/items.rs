@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
+use chartlog::display::{self, printable};
 use chartlog::{ChartItem, Parse, Result, Verdict};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::show::text;
-use crate::terminal::{FAINT, STRONG, printable};
+use crate::terminal::{FAINT, STRONG};
 
 const MOST_FURTHEST: usize = 12;
 
@@ -66,7 +66,7 @@ pub fn write_chart(out: &mut dyn Write, items: &[Item]) -> io::Result<()> {
     writeln!(
         out,
         "\nchart: {}, of which a parse uses {used} (*)",
-        text::plural(items.len(), "item")
+        display::plural(items.len(), "item")
     )?;
     for Item(item) in items {
         let (mark, style) = if item.is_used() { ('*', STRONG) } else { (' ', FAINT) };

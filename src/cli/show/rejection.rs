@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
+use chartlog::display::{self, printable};
 use chartlog::{Expected, Formalism, Parse};
 use unicode_width::UnicodeWidthStr;
 
-use super::{report, text};
-use crate::terminal::{BAD, printable};
+use crate::terminal::{BAD, remark};
 
 const MOST_WORDS: usize = 8;
 const LONGEST_TOKEN: usize = 30;
@@ -33,7 +33,7 @@ pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
                 point_at(out, &tokens, position)?;
             }
             if let Err(error) = unexplained {
-                report::remark(out, "no position", &error.to_string())?;
+                remark(out, "no position", &error.to_string())?;
             }
         }
     }
@@ -58,13 +58,13 @@ fn describe_fault(
         None => writeln!(out, "the sentence ends too early")?,
         Some(token) => {
             let verb = if position == 0 { "begins" } else { "continues" };
-            let token = text::quoted(&text::shortened(token, LONGEST_TOKEN));
+            let token = display::quoted(&display::shortened(token, LONGEST_TOKEN));
             writeln!(out, "no sentence {verb} with {token} (token {})", position + 1)?;
         }
     }
     point_at(out, tokens, position)?;
     let mut choices: Vec<String> =
-        expected.words.iter().take(MOST_WORDS).map(|word| text::quoted(word)).collect();
+        expected.words.iter().take(MOST_WORDS).map(|word| display::quoted(word)).collect();
     if expected.words.len() > MOST_WORDS {
         choices.push(format!("… ({} words in all)", expected.words.len()));
     }
@@ -85,7 +85,7 @@ fn point_at(out: &mut dyn Write, tokens: &[&str], position: usize) -> io::Result
 fn window<'a>(tokens: impl Iterator<Item = &'a &'a str>) -> Vec<String> {
     let (mut shown, mut columns) = (Vec::new(), 0);
     for token in tokens {
-        let token = text::shortened(&printable(token), LONGEST_TOKEN);
+        let token = display::shortened(&printable(token), LONGEST_TOKEN);
         columns += token.width() + 1;
         if columns > CONTEXT && !shown.is_empty() {
             shown.push("…".to_owned());
@@ -99,8 +99,8 @@ fn window<'a>(tokens: impl Iterator<Item = &'a &'a str>) -> Vec<String> {
 fn name_unknown_words(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
     let grammar = parse.parser().grammar();
     for word in parse.unknown_words().take(MOST_WORDS) {
-        write!(out, "the grammar has no word {}", text::quoted(word))?;
-        let near: Vec<String> = grammar.near_words(word).into_iter().map(text::quoted).collect();
+        write!(out, "the grammar has no word {}", display::quoted(word))?;
+        let near: Vec<String> = grammar.near_words(word).into_iter().map(display::quoted).collect();
         if word.chars().all(|it| grammar.has_word(&it.to_string())) {
             write!(out, "; --chars makes each character a token")?;
         } else if !near.is_empty() {
@@ -110,6 +110,6 @@ fn name_unknown_words(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
     }
     match parse.unknown_words().len().saturating_sub(MOST_WORDS) {
         0 => Ok(()),
-        more => writeln!(out, "and it lacks {}", text::plural(more, "more word")),
+        more => writeln!(out, "and it lacks {}", display::plural(more, "more word")),
     }
 }

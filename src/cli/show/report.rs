@@ -2,14 +2,15 @@
 
 use std::io::{self, Write};
 
-use chartlog::{Parse, Value, Verdict};
+use chartlog::display::{self, printable};
+use chartlog::{Parse, Record, Request, Value, Verdict};
 
-use super::{rejection, text};
-use crate::record::{Record, Request};
-use crate::terminal::{self, BAD, DOUBTFUL, GOOD, STRONG, printable};
+use super::rejection;
+use crate::terminal::{self, BAD, GOOD, STRONG, remark};
 
 pub fn record(parse: &Parse, request: &Request) -> Record {
-    Record::new("1", None, parse.parser().schema().name()).with_parse(parse, request)
+    let record = Record::new("1", None, parse.parser().schema().name());
+    record.with_parse(parse, request).with_option_names(terminal::flag)
 }
 
 /// The verdict with its reasons. `found` says what an acceptance has yielded, if anything.
@@ -28,12 +29,8 @@ pub fn verdict(out: &mut dyn Write, parse: &Parse, found: &str) -> io::Result<()
             write!(out, "{BAD}reject{BAD:#}: ")?;
             rejection::describe(out, parse)
         }
-        doubt => remark(out, &doubt.to_string(), reason),
+        uncertain => remark(out, &uncertain.to_string(), reason),
     }
-}
-
-pub fn remark(out: &mut dyn Write, topic: &str, message: &str) -> io::Result<()> {
-    writeln!(out, "{DOUBTFUL}{topic}{DOUBTFUL:#}: {}", printable(message))
 }
 
 /// The answers to `--inside`, `--query` and `--stats`.
@@ -42,7 +39,7 @@ pub fn extras(out: &mut dyn Write, parse: &Parse, request: &Request) -> io::Resu
         writeln!(out)?;
         match parse.log_inside() {
             Ok(f64::INFINITY) => writeln!(out, "inside weight: infinite (the sum diverges)")?,
-            Ok(log) => writeln!(out, "inside weight: {}", text::weight(log))?,
+            Ok(log) => writeln!(out, "inside weight: {}", display::weight(log))?,
             Err(error) => remark(out, "no inside weight", &error.to_string())?,
         }
     }
@@ -72,7 +69,7 @@ pub fn aside(parse: &Parse, request: &Request) -> io::Result<()> {
 }
 
 fn write_tuples(out: &mut dyn Write, relation: &str, tuples: &[Vec<Value>]) -> io::Result<()> {
-    writeln!(out, "\n{STRONG}{relation}{STRONG:#}: {}", text::plural(tuples.len(), "tuple"))?;
+    writeln!(out, "\n{STRONG}{relation}{STRONG:#}: {}", display::plural(tuples.len(), "tuple"))?;
     for tuple in tuples {
         let values: Vec<String> = tuple.iter().map(Value::to_string).collect();
         writeln!(out, "  {relation}({})", printable(&values.join(", ")))?;
@@ -84,15 +81,16 @@ fn write_stats(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
     let rows = parse.rule_stats().into_iter().map(|stats| {
         vec![stats.rule, stats.firings.to_string(), stats.new_items.to_string(), stats.place]
     });
-    let table =
-        text::table(&["rule", "firings", "new", "place"], rows, |column| matches!(column, 1 | 2));
+    let table = display::table(&["rule", "firings", "new", "place"], rows, |column| {
+        matches!(column, 1 | 2)
+    });
     writeln!(
         out,
         "\n{table}\n\n{}: {} and {} in {}, after {} for the grammar",
         printable(parse.parser().schema().name()),
-        text::plural(parse.items(), "item"),
-        text::plural(parse.inferences(), "inference"),
-        text::time(parse.elapsed()),
-        text::time(parse.parser().preparation_time()),
+        display::plural(parse.items(), "item"),
+        display::plural(parse.inferences(), "inference"),
+        display::time(parse.elapsed()),
+        display::time(parse.parser().preparation_time()),
     )
 }

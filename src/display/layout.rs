@@ -1,10 +1,9 @@
 //! Places a tree's nodes on a grid of character cells, for the terminal and for SVG.
 
-use chartlog::{Tree, Visit};
 use unicode_width::UnicodeWidthStr;
 
-use super::text;
-use crate::terminal::printable;
+use super::text::{self, printable};
+use crate::{Tree, Visit};
 
 /// The columns between neighbouring subtrees.
 const GAP: usize = 2;

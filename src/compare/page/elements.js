@@ -15,4 +15,6 @@ const svg = (tag, attributes, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const faint = (text) => html("i", { class: "faint" }, text);
 const digits = (number) => number.toLocaleString("en", { maximumSignificantDigits: number < 100 ? 3 : 21 });
-const plural = (count, noun) => `${count} ${noun}${String(count) === "1" ? "" : "s"}`;
+// A count of trees is a string, since it may be too large for a number.
+const grouped = (count) => (/^\d+$/.test(count) ? BigInt(count).toLocaleString("en") : count);
+const plural = (count, noun) => `${grouped(count)} ${noun}${String(count) === "1" ? "" : "s"}`;

@@ -3,16 +3,19 @@
 use std::io::{self, Write};
 
 use anstyle::Style;
-use chartlog::Tree;
 
 use super::layout::{Layout, Placed};
-use crate::terminal::{STRONG, printable};
+use super::text::printable;
+use crate::Tree;
+
+const STRONG: Style = Style::new().bold();
 
 /// A drawing grows with depth times width. Brackets, which deeper trees get, stay linear.
 const DEEPEST_DRAWING: usize = 64;
 
-/// Top-down if that fits in `width` columns, else as an outline, else as brackets.
-pub fn tree(out: &mut dyn Write, tree: &Tree, width: usize) -> io::Result<()> {
+/// Draws a tree top-down if that fits in `width` columns, else as an outline, and a very deep one
+/// as brackets. Words are made bold by terminal escapes.
+pub fn draw_tree(out: &mut dyn Write, tree: &Tree, width: usize) -> io::Result<()> {
     let layout = Layout::new(tree);
     if layout.depth > DEEPEST_DRAWING {
         writeln!(out, "{}", printable(&tree.to_string()))

@@ -9,37 +9,51 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Builder};
 use std::time::Duration;
 
-use crate::terminal::{Failure, Outcome};
-
 /// How far the other threads may get ahead of a slow job, in jobs and in bytes.
 const MOST_JOBS: usize = 4096;
 const MOST_BYTES: usize = 32 << 20;
 /// The longest that a delivered result stays in a buffer.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(50);
 
-/// A job or a result.
-pub trait Weigh {
+/// A job or a result, whose size bounds how many of them may wait in memory.
+pub trait Footprint {
     /// Roughly how much memory it holds.
     fn bytes(&self) -> usize;
 }
 
-/// Where results go.
+/// Where results go. Any `FnMut(T) -> Result<(), E>` is one.
 pub trait Sink<T>: Send {
-    fn accept(&mut self, result: T) -> Outcome<()>;
-    fn flush(&mut self) -> Outcome<()>;
+    /// What ends the work early.
+    type Error: Send;
+
+    /// Takes the next result.
+    fn accept(&mut self, result: T) -> Result<(), Self::Error>;
+
+    /// Passes on what it has buffered. This is called every 50 ms, and at the end.
+    fn flush(&mut self) -> Result<(), Self::Error> {
+        Ok(())
+    }
+}
+
+impl<T, E: Send, F: FnMut(T) -> Result<(), E> + Send> Sink<T> for F {
+    type Error = E;
+
+    fn accept(&mut self, result: T) -> Result<(), E> {
+        self(result)
+    }
 }
 
 /// Gives `sink` the result of `work` for each job, until the jobs end or `sink` fails.
 ///
 /// The calling thread is one of the `threads`, so the work gets done even if no other will start.
-pub fn run<J: Weigh, T: Weigh + Send>(
+pub fn run<J: Footprint, T: Footprint + Send, S: Sink<T>>(
     threads: usize,
     jobs: impl Iterator<Item = J> + Send,
     work: impl Fn(J) -> T + Sync,
-    sink: &mut impl Sink<T>,
-) -> Outcome<()> {
-    let line = Line {
-        slots: VecDeque::new(),
+    sink: &mut S,
+) -> Result<(), S::Error> {
+    let queue = Queue {
+        tickets: VecDeque::new(),
         delivered: 0,
         bytes: 0,
         sink,
@@ -47,17 +61,18 @@ pub fn run<J: Weigh, T: Weigh + Send>(
         has_flusher: true,
         is_reader_waiting: false,
     };
-    let pool = Pool { jobs: Mutex::new(jobs.fuse()), line: Mutex::new(line), room: Condvar::new() };
+    let pool =
+        Pool { jobs: Mutex::new(jobs.fuse()), queue: Mutex::new(queue), has_space: Condvar::new() };
     thread::scope(|scope| {
         let (pool, work) = (&pool, &work);
         // Nothing is sent: the flusher ends when the last worker drops its sender.
         let (working, all_done) = mpsc::channel::<()>();
         let flusher = Builder::new().spawn_scoped(scope, move || {
             while all_done.recv_timeout(FLUSH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                lock(&pool.line).attempt(|sink| sink.flush());
+                lock(&pool.queue).attempt(|sink| sink.flush());
             }
         });
-        lock(&pool.line).has_flusher = flusher.is_ok();
+        lock(&pool.queue).has_flusher = flusher.is_ok();
         let worker = move || {
             let _working = &working;
             while let Some((number, job)) = pool.take() {
@@ -71,9 +86,9 @@ pub fn run<J: Weigh, T: Weigh + Send>(
         }
         worker();
     });
-    let mut line = lock(&pool.line);
-    line.attempt(|sink| sink.flush());
-    line.failure.take().map_or(Ok(()), Err)
+    let mut queue = lock(&pool.queue);
+    queue.attempt(|sink| sink.flush());
+    queue.failure.take().map_or(Ok(()), Err)
 }
 
 /// Under a cap on address space, the stacks and allocator arenas of many threads would leave none
@@ -86,71 +101,72 @@ fn affordable_threads() -> usize {
     cap.map_or(usize::MAX, |cap| cap / ADDRESSES_PER_THREAD)
 }
 
-struct Pool<'a, I, T, S> {
-    /// Locked apart from `line`, so that results flow while a reader waits for a pipe.
+struct Pool<'a, I, T, S: Sink<T>> {
+    /// Locked apart from `queue`, so that results flow while a reader waits for a pipe.
     jobs: Mutex<I>,
-    line: Mutex<Line<'a, T, S>>,
-    room: Condvar,
+    queue: Mutex<Queue<'a, T, S>>,
+    has_space: Condvar,
 }
 
 /// The jobs that have been taken and not yet delivered, in order.
-struct Line<'a, T, S> {
-    slots: VecDeque<Slot<T>>,
+struct Queue<'a, T, S: Sink<T>> {
+    tickets: VecDeque<Ticket<T>>,
     delivered: u64,
     bytes: usize,
     sink: &'a mut S,
-    failure: Option<Failure>,
+    failure: Option<S::Error>,
     has_flusher: bool,
     /// Spares each delivery the system call that waking a thread takes.
     is_reader_waiting: bool,
 }
 
-struct Slot<T> {
+/// A job's place in the queue, which its result fills.
+struct Ticket<T> {
     result: Option<T>,
     bytes: usize,
 }
 
-impl<I: Iterator<Item: Weigh>, T: Weigh, S: Sink<T>> Pool<'_, I, T, S> {
+impl<I: Iterator<Item: Footprint>, T: Footprint, S: Sink<T>> Pool<'_, I, T, S> {
     fn take(&self) -> Option<(u64, I::Item)> {
         let mut jobs = lock(&self.jobs);
-        let mut line = lock(&self.line);
-        while line.is_full() {
-            line.is_reader_waiting = true;
-            line = self.room.wait(line).unwrap_or_else(PoisonError::into_inner);
+        let mut queue = lock(&self.queue);
+        while queue.is_full() {
+            queue.is_reader_waiting = true;
+            queue = self.has_space.wait(queue).unwrap_or_else(PoisonError::into_inner);
         }
-        line.is_reader_waiting = false;
-        if line.failure.is_some() {
+        queue.is_reader_waiting = false;
+        if queue.failure.is_some() {
             return None;
         }
-        drop(line);
+        drop(queue);
         let job = jobs.next()?;
-        let mut line = lock(&self.line);
-        let number = line.delivered + line.slots.len() as u64;
-        line.slots.push_back(Slot { result: None, bytes: job.bytes() });
-        line.bytes += job.bytes();
+        let mut queue = lock(&self.queue);
+        let number = queue.delivered + queue.tickets.len() as u64;
+        queue.tickets.push_back(Ticket { result: None, bytes: job.bytes() });
+        queue.bytes += job.bytes();
         Some((number, job))
     }
 
     fn finish(&self, number: u64, result: T) {
-        let mut line = lock(&self.line);
-        let (place, bytes) = ((number - line.delivered) as usize, result.bytes());
-        line.bytes = line.bytes - line.slots[place].bytes + bytes;
-        line.slots[place] = Slot { result: Some(result), bytes };
-        line.deliver();
-        if line.is_reader_waiting && !line.is_full() {
-            self.room.notify_one();
+        let mut queue = lock(&self.queue);
+        let (place, bytes) = ((number - queue.delivered) as usize, result.bytes());
+        queue.bytes = queue.bytes - queue.tickets[place].bytes + bytes;
+        queue.tickets[place] = Ticket { result: Some(result), bytes };
+        queue.deliver();
+        if queue.is_reader_waiting && !queue.is_full() {
+            self.has_space.notify_one();
         }
     }
 }
 
-impl<T, S: Sink<T>> Line<'_, T, S> {
+impl<T, S: Sink<T>> Queue<'_, T, S> {
     fn is_full(&self) -> bool {
-        self.slots.len() >= MOST_JOBS || self.bytes >= MOST_BYTES
+        self.tickets.len() >= MOST_JOBS || self.bytes >= MOST_BYTES
     }
 
     fn deliver(&mut self) {
-        while let Some(Slot { result: Some(result), bytes }) =
-            self.slots.pop_front_if(|slot| slot.result.is_some())
+        while let Some(Ticket { result: Some(result), bytes }) =
+            self.tickets.pop_front_if(|ticket| ticket.result.is_some())
         {
             self.delivered += 1;
             self.bytes -= bytes;
@@ -162,7 +178,7 @@ impl<T, S: Sink<T>> Line<'_, T, S> {
     }
 
     /// After one failure nothing more is written, so the output never has a gap.
-    fn attempt(&mut self, step: impl FnOnce(&mut S) -> Outcome<()>) {
+    fn attempt(&mut self, step: impl FnOnce(&mut S) -> Result<(), S::Error>) {
         if self.failure.is_none() {
             self.failure = step(self.sink).err();
         }
@@ -180,20 +196,9 @@ mod tests {
     use super::*;
 
     /// A job that weighs as much as it says.
-    impl Weigh for usize {
+    impl Footprint for usize {
         fn bytes(&self) -> usize {
             *self
-        }
-    }
-
-    impl Sink<usize> for Vec<usize> {
-        fn accept(&mut self, result: usize) -> Outcome<()> {
-            self.push(result);
-            Ok(())
-        }
-
-        fn flush(&mut self) -> Outcome<()> {
-            Ok(())
         }
     }
 
@@ -210,7 +215,11 @@ mod tests {
                 }
                 job
             };
-            run(3, counted, work, &mut results).unwrap();
+            let mut keep = |result| {
+                results.push(result);
+                Ok::<(), ()>(())
+            };
+            run(3, counted, work, &mut keep).unwrap();
             assert_eq!(results, jobs);
             assert!(ahead.into_inner() <= most_ahead);
         }

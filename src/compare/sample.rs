@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use chartlog::{Parse, ProofStep, RuleStats};
 use serde::Serialize;
 
-use super::Comparison;
 use super::columns::abridged;
+use super::comparison::Comparison;
 use super::contender::Contender;
 use super::corpus::Case;
-use crate::show::{export, text};
-use crate::terminal::printable;
+use crate::display::{self, printable, trees_as_svg};
+use crate::{Parse, ProofStep, RuleStats};
 
 const MOST_SAMPLES: usize = 8;
 /// A heat map has at most this many rows. On a longer input each stands for several positions.
@@ -124,7 +123,7 @@ fn detail(
     Detail {
         heat: heat(&parse, stride),
         rules,
-        trees: trees.chunks(1).map(|tree| drawings.add(export::svg(tree))).collect(),
+        trees: trees.chunks(1).map(|tree| drawings.add(trees_as_svg(tree))).collect(),
         proof: parse.proof().ok().flatten().map(|it| near_goal(&it.steps)).unwrap_or_default(),
         ..outline
     }
@@ -163,5 +162,5 @@ fn near_goal(steps: &[ProofStep]) -> Vec<Step> {
 }
 
 fn bounded(text: &str) -> String {
-    printable(&text::shortened(text, LONGEST_TEXT)).into()
+    printable(&display::shortened(text, LONGEST_TEXT)).into()
 }

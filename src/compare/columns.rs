@@ -2,20 +2,33 @@
 
 use std::time::Duration;
 
-use chartlog::Verdict;
-
-use super::Comparison;
+use super::comparison::Comparison;
 use super::summary::{Cost, Summary};
-use crate::show::text;
-use crate::terminal::printable;
+use crate::Verdict;
+use crate::display::{self, printable};
 
+/// One cell in [`Comparison::rows`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Figure {
+    /// A name or a note.
     Text(String),
+    /// A number of inputs, items or inferences.
     Whole(f64),
-    Trees { count: String, is_lower_bound: bool },
+    /// A number of trees.
+    Trees {
+        /// Digits, or `infinite`.
+        count: String,
+        /// Whether a limit may have hidden more.
+        is_lower_bound: bool,
+    },
+    /// A part of a whole, from 0 to 1.
     Share(f64),
+    /// A time.
     Seconds(f64),
+    /// A cost, over the least that any schema had.
     Ratio(f64),
+    /// The power of the length that a cost grows with.
     Exponent(f64),
 }
 
@@ -26,13 +39,14 @@ impl Figure {
                 format!("{}{}", if is_lower_bound { "≥" } else { "" }, abridged(&count))
             }
             Figure::Share(share) => format!("{:.1}%", 100.0 * share),
-            Figure::Seconds(seconds) => text::time(Duration::from_secs_f64(seconds)),
+            Figure::Seconds(seconds) => display::time(Duration::from_secs_f64(seconds)),
             Figure::Ratio(ratio) => format!("{ratio:.1}×"),
             Figure::Exponent(exponent) => format!("n^{exponent:.2}"),
             Figure::Text(_) | Figure::Whole(_) => self.for_programs(),
         }
     }
 
+    /// The figure without a unit or rounding marks, as in CSV.
     pub fn for_programs(self) -> String {
         match self {
             Figure::Text(text) | Figure::Trees { count: text, .. } => text,
@@ -52,11 +66,11 @@ pub fn abridged(count: &str) -> String {
     }
 }
 
-pub struct Column {
+struct Column {
     heading: &'static str,
     /// The heading in CSV.
-    pub key: &'static str,
-    pub figure: fn(&Summary) -> Option<Figure>,
+    key: &'static str,
+    figure: fn(&Summary) -> Option<Figure>,
 }
 
 const fn column(
@@ -107,51 +121,73 @@ static GROWTH: [Column; 2] = [
     }),
 ];
 
-/// CSV has every column whatever the corpus, so that a program can rely on them.
-pub fn all() -> impl Iterator<Item = &'static Column> {
+fn all() -> impl Iterator<Item = &'static Column> {
     let figures = TALLIES.iter().chain(&TOTALS).chain(&RATIOS).chain(&GROWTH);
     std::iter::once(&SCHEMA).chain(figures).chain([&NOTE])
 }
 
 /// A table for people, with a row for each schema.
-pub struct Table {
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ComparisonTable {
+    /// The heading of each column.
     pub header: Vec<&'static str>,
+    /// The cells, as they are shown.
     pub rows: Vec<Vec<String>>,
 }
 
-impl Table {
-    fn new<'a>(columns: impl Iterator<Item = &'a Column>, summaries: &[Summary]) -> Table {
+impl ComparisonTable {
+    fn new<'a>(
+        columns: impl Iterator<Item = &'a Column>,
+        summaries: &[Summary],
+    ) -> ComparisonTable {
         let columns: Vec<&Column> = [&SCHEMA].into_iter().chain(columns).collect();
         let row = |summary| {
             let figures = columns.iter().map(|column| (column.figure)(summary));
             figures.map(|it| it.map_or_else(|| "-".to_owned(), Figure::for_people)).collect()
         };
         let header = columns.iter().map(|column| column.heading).collect();
-        Table { header, rows: summaries.iter().map(row).collect() }
+        ComparisonTable { header, rows: summaries.iter().map(row).collect() }
     }
 
+    /// Whether a column holds numbers, and so is aligned to the right.
     pub fn is_number(&self, column: usize) -> bool {
         ![SCHEMA.heading, VERDICT.heading, NOTE.heading].contains(&self.header[column])
     }
 }
 
-impl Comparison<'_> {
-    pub fn tables(&self) -> Vec<Table> {
-        let summaries = &self.summaries;
+impl Comparison {
+    /// Each schema's figures under their keys. The keys are the same whatever the corpus, so that
+    /// a program can rely on them.
+    pub fn rows(&self) -> Vec<Vec<(&'static str, Option<Figure>)>> {
+        let row = |summary| all().map(|column| (column.key, (column.figure)(summary))).collect();
+        self.summaries().iter().map(row).collect()
+    }
+
+    /// The figures that say something on this corpus, in one or two tables.
+    pub fn tables(&self) -> Vec<ComparisonTable> {
+        let summaries = &self.summaries();
         let note = summaries.iter().any(|it| !it.note().is_empty()).then_some(&NOTE);
         if self.corpus.cases.len() == 1 {
-            return vec![Table::new([&VERDICT].into_iter().chain(&TOTALS).chain(note), summaries)];
+            return vec![ComparisonTable::new(
+                [&VERDICT].into_iter().chain(&TOTALS).chain(note),
+                summaries,
+            )];
         }
         let has_growth = summaries.iter().any(|it| it.growth(Cost::Inferences).is_some());
         vec![
-            Table::new(TALLIES.iter().chain(&TOTALS).chain(note), summaries),
-            Table::new(RATIOS.iter().chain(GROWTH.iter().filter(|_| has_growth)), summaries),
+            ComparisonTable::new(TALLIES.iter().chain(&TOTALS).chain(note), summaries),
+            ComparisonTable::new(
+                RATIOS.iter().chain(GROWTH.iter().filter(|_| has_growth)),
+                summaries,
+            ),
         ]
     }
 
+    /// For each schema that lacks some result, why.
     pub fn reasons(&self) -> Vec<String> {
         const LONGEST: usize = 500;
-        let reasons = self.summaries.iter().filter_map(Summary::reason);
-        reasons.map(|it| printable(&text::shortened(&it, LONGEST)).into()).collect()
+        let reasons = self.summaries().into_iter().filter_map(|summary| summary.reason());
+        reasons.map(|it| printable(&display::shortened(&it, LONGEST)).into()).collect()
     }
 }

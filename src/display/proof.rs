@@ -1,14 +1,14 @@
 //! A proof as numbered lines, and as a graph.
 
-use chartlog::Proof;
 use serde::Serialize;
 
-use crate::show::export::dot_escape;
-use crate::show::text;
+use super::export::dot_escape;
+use super::text;
+use crate::Proof;
 
 /// A step, with the numbers that a reader sees: they count from 1.
-#[derive(Serialize)]
-pub struct Line<'a> {
+#[derive(Debug, Serialize)]
+pub struct ProofLine<'a> {
     step: usize,
     item: &'a str,
     rule: &'a str,
@@ -16,8 +16,9 @@ pub struct Line<'a> {
     conditions: &'a [String],
 }
 
-pub fn lines(proof: &Proof) -> impl Iterator<Item = Line<'_>> {
-    proof.steps.iter().zip(1..).map(|(step, number)| Line {
+/// The steps of a proof, ready to be written as JSON.
+pub fn proof_lines(proof: &Proof) -> impl Iterator<Item = ProofLine<'_>> {
+    proof.steps.iter().zip(1..).map(|(step, number)| ProofLine {
         step: number,
         item: &step.item,
         rule: &step.rule,
@@ -26,9 +27,9 @@ pub fn lines(proof: &Proof) -> impl Iterator<Item = Line<'_>> {
     })
 }
 
-/// The first `most` lines.
-pub fn table(proof: &Proof, most: usize) -> String {
-    let rows = lines(proof).take(most).map(|line| {
+/// The first `most` steps, as aligned columns.
+pub fn proof_as_table(proof: &Proof, most: usize) -> String {
+    let rows = proof_lines(proof).take(most).map(|line| {
         let premises: Vec<String> = line.premises.iter().map(usize::to_string).collect();
         vec![line.step.to_string(), line.item.to_owned(), line.rule.to_owned(), premises.join(", ")]
     });
@@ -39,9 +40,10 @@ pub fn table(proof: &Proof, most: usize) -> String {
     }
 }
 
-pub fn dot(proof: &Proof) -> String {
+/// A Graphviz graph, with an edge from each premise to its conclusion.
+pub fn proof_as_dot(proof: &Proof) -> String {
     let mut dot = "digraph proof {\n  node [shape=box, style=rounded];\n".to_owned();
-    for Line { step, item, rule, premises, .. } in lines(proof) {
+    for ProofLine { step, item, rule, premises, .. } in proof_lines(proof) {
         dot += &format!("  s{step} [label=\"{}\\n{}\"];\n", dot_escape(item), dot_escape(rule));
         for premise in premises {
             dot += &format!("  s{premise} -> s{step};\n");

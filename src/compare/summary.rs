@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use chartlog::Verdict;
 use num_bigint::BigUint;
 
 use super::contender::{Cell, Contender};
 use super::corpus::Corpus;
-use crate::show::text::plural;
+use crate::Verdict;
+use crate::display::plural;
 
 /// Two points always lie on a line, so they show nothing.
 const FEWEST_LENGTHS: usize = 3;
@@ -33,13 +33,14 @@ impl Cost {
 
 pub struct Summary<'a> {
     pub contender: &'a Contender,
-    field: &'a [Contender],
+    /// All contenders, this one included.
+    rivals: &'a [Contender],
     corpus: &'a Corpus,
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(contender: &'a Contender, field: &'a [Contender], corpus: &'a Corpus) -> Self {
-        Summary { contender, field, corpus }
+    pub fn new(contender: &'a Contender, rivals: &'a [Contender], corpus: &'a Corpus) -> Self {
+        Summary { contender, rivals, corpus }
     }
 
     fn cells(&self) -> std::slice::Iter<'a, Cell> {
@@ -87,7 +88,7 @@ impl<'a> Summary<'a> {
             same.map(|(_, cell)| cell.is_finished().then(|| cost.of(cell))).sum()
         };
         let best =
-            self.field.iter().filter_map(cost_for).filter(|&it| it > 0.0).reduce(f64::min)?;
+            self.rivals.iter().filter_map(cost_for).filter(|&it| it > 0.0).reduce(f64::min)?;
         Some(cost_for(self.contender)? / best)
     }
 

@@ -1,9 +1,8 @@
 //! Writes trees for other programs: Penn brackets, Graphviz DOT and SVG.
 
-use chartlog::Tree;
-
 use super::layout::{Layout, Placed};
-use crate::terminal::printable;
+use super::text::printable;
+use crate::Tree;
 
 // The sizes of an SVG, in pixels. A character of a monospace font is about 0.6 of its size wide.
 const FONT_SIZE: usize = 14;
@@ -11,7 +10,8 @@ const COLUMN: usize = 9;
 const ROW: usize = 44;
 const MARGIN: usize = 12;
 
-pub fn penn(trees: &[Tree]) -> String {
+/// Penn Treebank brackets, one tree a line.
+pub fn trees_as_penn(trees: &[Tree]) -> String {
     trees.iter().map(|tree| format!("{}\n", printable(&tree.to_string()))).collect()
 }
 
@@ -20,8 +20,8 @@ pub fn dot_escape(text: &str) -> String {
     printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
 
-/// One graph, with the trees side by side.
-pub fn dot(trees: &[Tree]) -> String {
+/// One Graphviz graph, with the trees side by side.
+pub fn trees_as_dot(trees: &[Tree]) -> String {
     let mut dot = "digraph trees {\n  ordering=out;\n  node [shape=plaintext];\n".to_owned();
     dot += "  edge [arrowhead=none];\n";
     for (tree, rank) in trees.iter().zip(1..) {
@@ -37,7 +37,7 @@ pub fn dot(trees: &[Tree]) -> String {
 }
 
 /// One image, with the trees one below the other. It takes the colour of the text around it.
-pub fn svg(trees: &[Tree]) -> String {
+pub fn trees_as_svg(trees: &[Tree]) -> String {
     let (mut edges, mut labels) = (String::new(), String::new());
     let (mut width, mut top) = (0, MARGIN);
     for layout in trees.iter().map(Layout::new) {

@@ -22,7 +22,7 @@ function heatMap(sample, result, hottest) {
     const [from, to, items, used] = cell;
     const opacity = 0.14 + (0.86 * Math.log(heatOf(cell))) / Math.log(Math.max(hottest, 2));
     const span = `${from * sample.stride}–${Math.min((to + 1) * sample.stride - 1, sample.length)}`;
-    const tip = `${span} ${sample.tokens.slice(from, to).join(" ")}\n${plural(items, "item")}, ${used} used`;
+    const tip = `${span} ${sample.tokens.slice(from, to).join(" ")}\n${plural(items, "item")}, ${digits(used)} used`;
     map.append(svg("rect", { class: "heat", x: to, y: from, width: 1, height: 1, opacity }, svg("title", {}, tip)));
   }
   return map;

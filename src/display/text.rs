@@ -1,5 +1,6 @@
 //! Numbers, words and tables, as a person reads them.
 
+use std::borrow::Cow;
 use std::f64::consts::LN_10;
 use std::fmt::Display;
 use std::ops::Range;
@@ -7,15 +8,17 @@ use std::time::Duration;
 
 use comfy_table::{CellAlignment, Table, presets};
 
-use crate::terminal::printable;
-
-/// Output that goes elsewhere is laid out for a fixed width, so that it is the same on every run.
-pub fn terminal_width() -> usize {
-    const WITHOUT_TERMINAL: usize = 100;
-    let size = terminal_size::terminal_size_of(std::io::stdout());
-    size.map_or(WITHOUT_TERMINAL, |(width, _)| width.0.into())
+/// Text from a file, with the characters that would act on a terminal made visible.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    let visible =
+        |it: char| if it.is_control() { it.escape_debug().to_string() } else { it.to_string() };
+    text.chars().map(visible).collect()
 }
 
+/// A number with its noun: `1 tree`, `2 trees`.
 pub fn plural(count: impl Display, noun: &str) -> String {
     let count = count.to_string();
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
@@ -35,6 +38,7 @@ pub fn shortened(text: &str, most: usize) -> String {
     }
 }
 
+/// A time in milliseconds or seconds.
 pub fn time(duration: Duration) -> String {
     match duration.as_secs_f64() {
         seconds if seconds < 1.0 => format!("{:.2} ms", seconds * 1e3),

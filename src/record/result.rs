@@ -2,88 +2,90 @@
 
 use std::collections::BTreeMap;
 
-use chartlog::{Error, ErrorKind, Parse, RuleStats, Value, Verdict};
-use clap::Args;
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
-/// What a record holds beyond the verdict.
-#[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Results")]
-pub struct Request {
-    /// Count the trees, exactly
-    #[arg(long)]
-    pub count: bool,
-    /// Give up to K trees, best first
-    #[arg(long, value_name = "K")]
-    pub trees: Option<usize>,
-    /// Give the log of the sum of all trees' weights
-    #[arg(long)]
-    pub inside: bool,
-    /// On a rejection, give the position and the words that could have come there
-    #[arg(long)]
-    pub expected: bool,
-    /// Give the time, the inferences, and the work of each rule
-    #[arg(long)]
-    pub stats: bool,
-    /// Give the tuples of a relation; may be repeated
-    #[arg(long, value_name = "RELATION")]
-    pub query: Vec<String>,
-}
+use super::request::Request;
+use crate::display::{OptionNamer, rename_options};
+use crate::{Error, ErrorKind, Parse, Result, RuleStats, Tree, Value, Verdict};
 
-#[derive(Default, Serialize)]
+/// The result for one input. It serialises as a line of `chartlog batch`, without the keys that
+/// are empty.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Record {
+    /// The input's id, as JSON text.
     #[serde(serialize_with = "raw")]
     pub id: String,
+    /// The file of the input, where there are several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
+    /// The schema's name.
     pub schema: String,
     /// `None` stands for an input that could not be read.
     #[serde(serialize_with = "verdict")]
     pub verdict: Option<Verdict>,
+    /// Why the verdict is not certain, or why something that was asked for is missing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// Whether the input was accepted but a limit may have hidden trees.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub partial: bool,
+    /// The number of items in the chart.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub items: Option<u64>,
+    /// The words that the grammar lacks.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unknown_words: Vec<String>,
+    /// The number of trees, in digits or as `infinite`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub count: Option<String>,
+    /// The best trees.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trees: Option<Vec<TreeRecord>>,
+    /// The sum of all trees' weights.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub log_inside: Option<Log>,
+    pub log_inside: Option<LogWeight>,
+    /// On a rejection, how many tokens could still begin a sentence.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<u32>,
+    /// The words that could have come at that position.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected: Option<Vec<String>>,
+    /// The tuples of each relation that was asked for.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub query: BTreeMap<String, Vec<Vec<Value>>>,
+    /// The time spent on this input.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds: Option<f64>,
+    /// How often a rule drew a conclusion, or a step towards one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inferences: Option<u64>,
+    /// The work of each rule.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rules: Option<Vec<RuleStats>>,
+    /// The input's `meta`, unchanged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub meta: Option<Box<RawValue>>,
 }
 
-#[derive(Serialize)]
+/// One tree of a [`Record`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct TreeRecord {
+    /// The tree as JSON text, as [`Tree::to_json`] gives it.
     #[serde(serialize_with = "raw")]
-    tree: String,
+    pub tree: String,
+    /// Its weight, if anything has weights.
     #[serde(skip_serializing_if = "Option::is_none")]
-    log_weight: Option<Log>,
+    pub log_weight: Option<LogWeight>,
 }
 
-/// A logarithm. JSON has no number for either infinity.
-#[derive(Clone, Copy)]
-pub struct Log(pub f64);
+/// The natural log of a weight. JSON has no number for either infinity, so they become strings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LogWeight(pub f64);
 
-impl Serialize for Log {
+impl Serialize for LogWeight {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match self.0 {
             f64::INFINITY => out.serialize_str("infinite"),
@@ -111,11 +113,15 @@ impl Record {
         Record { id: id.to_owned(), meta, schema: schema.to_owned(), ..Record::default() }
     }
 
+    /// The record of an input that could not be read or parsed.
+    #[must_use]
     pub fn with_error(self, error: &Error) -> Record {
         Record { reason: Some(error.to_string()), ..self }
     }
 
-    /// Whatever of `request` cannot be had is left out, and `reason` says why.
+    /// Adds the verdict and what `request` asks for. What cannot be had is left out, and `reason`
+    /// says why.
+    #[must_use]
     pub fn with_parse(mut self, parse: &Parse, request: &Request) -> Record {
         (self.verdict, self.partial) = (Some(parse.verdict()), parse.is_partial());
         self.reason = parse.reason().map(str::to_owned);
@@ -134,12 +140,22 @@ impl Record {
         self
     }
 
+    /// Puts the caller's own names for the library's options into `reason`.
+    #[must_use]
+    pub fn with_option_names(self, namer: OptionNamer) -> Record {
+        Record { reason: self.reason.map(|reason| rename_options(&reason, namer)), ..self }
+    }
+
     fn add_answers(&mut self, parse: &Parse, request: &Request) {
         self.items = Some(parse.items());
         if let Some(count) = request.trees {
-            let record = |tree: &chartlog::Tree| TreeRecord {
+            let record = |tree: &Tree| TreeRecord {
                 tree: tree.to_json(),
-                log_weight: parse.parser().grammar().is_weighted().then(|| Log(tree.log_weight())),
+                log_weight: parse
+                    .parser()
+                    .grammar()
+                    .is_weighted()
+                    .then(|| LogWeight(tree.log_weight())),
             };
             self.trees =
                 self.keep(parse.trees(count)).map(|trees| trees.iter().map(record).collect());
@@ -152,7 +168,7 @@ impl Record {
                 self.keep(count).map(|count| count.to_string()).or(ran_out.then(|| "1".to_owned()));
         }
         if request.inside {
-            self.log_inside = self.keep(parse.log_inside()).map(Log);
+            self.log_inside = self.keep(parse.log_inside()).map(LogWeight);
         }
         if request.expected {
             (self.position, self.expected) =
@@ -160,7 +176,8 @@ impl Record {
         }
     }
 
-    fn keep<T>(&mut self, answer: chartlog::Result<T>) -> Option<T> {
+    /// The answer, if there is one. Otherwise its error joins `reason`.
+    fn keep<T>(&mut self, answer: Result<T>) -> Option<T> {
         let note = |error: Error| {
             self.partial |=
                 error.kind() == ErrorKind::Limit && self.verdict == Some(Verdict::Accept);
