@@ -35,6 +35,7 @@ mod error;
 mod forest;
 mod grammar;
 mod lang;
+mod lattice;
 mod notation;
 pub mod pool;
 mod proof;
@@ -52,7 +53,7 @@ pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Node, ProductionRef, Semiring, Tree, Visit};
 pub use grammar::{
     Case, Entry, Expectation, FactValue, FactWeight, Facts, Formalism, Grammar, Input, InputFile,
-    Suite, write_fact_file,
+    LatticeEdge, Suite, write_fact_file,
 };
 pub use notation::Value;
 pub use proof::{Proof, ProofStep};

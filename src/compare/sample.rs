@@ -135,7 +135,7 @@ fn heat(parse: &Parse, stride: u32) -> Option<Vec<[u32; 4]>> {
     let row = |position: u32| position.min(parse.input().length()) / stride;
     for item in parse.chart().ok()? {
         if let Some((from, to)) = item.span() {
-            let (items, used) = cells.entry((row(from), row(to))).or_default();
+            let (items, used) = cells.entry((row(from.min(to)), row(from.max(to)))).or_default();
             (*items, *used) = (*items + 1, *used + u32::from(item.is_used()));
         }
     }

@@ -64,10 +64,13 @@ impl Parse {
             }
         };
         let mut run = run_on(input)?;
-        let position = run.rows("viable")?.iter().map(|tuple| tuple[0]).max().unwrap_or(0);
-        if position < input.length() {
-            // Lookahead has hidden what else could have come, so the rules must see the input end there.
-            run = run_on(&Input::from_edges(input.edges().filter(|&(_, to, _)| to <= position))?)?;
+        let furthest = run.rows("viable")?.iter().map(|tuple| tuple[0]).max().unwrap_or(0);
+        let position = run.vocabulary.positions.for_user(furthest);
+        if input.final_positions() != [position] {
+            // Lookahead has hidden what else could have come, so the input must end there.
+            let edges = input.lattice_edges().into_owned().into_iter();
+            let before = edges.filter(|edge| input.is_lattice() || edge.to <= position);
+            run = run_on(&Input::from_lattice(before, Some(&[position]))?)?;
         }
         let mut words: Vec<String> =
             run.rows("expected")?.iter().map(|it| run.vocabulary.name(it[0]).to_owned()).collect();

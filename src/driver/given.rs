@@ -6,6 +6,7 @@ use crate::engine::Rows;
 use crate::grammar::{Grammar, Input, Symbol, SymbolKind};
 use crate::lang::given::Given;
 use crate::lang::program::{Constant, Origin, Program, RelationId};
+use crate::lattice::Tokens;
 use crate::notation::{Mark, Vocabulary};
 
 fn given(program: &Program, per_input: bool) -> impl Iterator<Item = (RelationId, Given)> {
@@ -105,15 +106,28 @@ pub fn tokens(
     (if input.is_lattice() { tokens.without_duplicates() } else { tokens }, unknown)
 }
 
+/// The symbols that one word of an input stands for.
+pub fn symbols_of(
+    word: &str,
+    vocabulary: &mut Vocabulary,
+    caseless: Option<&Caseless>,
+) -> Vec<Symbol> {
+    let (tokens, _) = tokens(&Input::from_tokens([word]), vocabulary, caseless);
+    tokens.iter().map(|token| token[1]).collect()
+}
+
 pub fn of_input(
     program: &Program,
     input: &Input,
     mut tokens: Rows,
+    lattice: Option<&Tokens>,
     max_stack: u32,
 ) -> Vec<(RelationId, Rows)> {
     let rows = |(id, relation): (RelationId, Given)| match relation {
         Given::Token => (id, std::mem::take(&mut tokens)),
+        Given::Length if let Some(lattice) = lattice => (id, lattice.final_rows()),
         Given::Length => (id, Rows::of([[input.length()]])),
+        Given::Position if let Some(lattice) = lattice => (id, lattice.position_rows()),
         Given::Position if input.is_lattice() => {
             let ends = input.edges().flat_map(|(from, to, _)| [[from], [to]]);
             (id, Rows::of(std::iter::once([0]).chain(ends)).without_duplicates())

@@ -11,6 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{Facts, Grammar, Input, Symbol};
 use crate::lang::program::{Origin, Program, RelationId, Role};
 use crate::lang::syntax::Arithmetic;
+use crate::lattice::Tokens;
 use crate::notation::Printer;
 use crate::notation::Vocabulary;
 use crate::proof::productions_in_proof;
@@ -27,6 +28,8 @@ pub struct Run {
     max_items_asked: u64,
     /// The words of the input that the grammar lacks.
     pub unknown_words: Vec<Symbol>,
+    /// How the input became tokens, if it is a lattice with more than plain forward edges.
+    pub lattice: Option<Arc<Tokens>>,
 }
 
 /// A rule file that has been run on a grammar, and is ready for inputs.
@@ -52,6 +55,7 @@ impl Prepared {
             limits: own_limits,
             max_items_asked: limits.max_items,
             unknown_words: Vec::new(),
+            lattice: None,
         };
         Prepared { run, limits, caseless: None }
     }
@@ -73,14 +77,22 @@ impl Prepared {
     pub fn run(&self, input: &Input, facts: &Facts) -> Result<Run> {
         let (schema, limits) = (&self.run.schema, self.limits);
         let mut vocabulary = self.run.vocabulary.clone();
-        let (tokens, unknown_words) =
-            given::tokens(input, &mut vocabulary, self.caseless.as_deref());
+        let (budget, caseless) = (limits.budget(), self.caseless.as_deref());
+        let (mut tokens, unknown_words) = given::tokens(input, &mut vocabulary, caseless);
+        let lattice = input.lattice.as_ref().map(|lattice| {
+            let symbols_of = |word: &str| given::symbols_of(word, &mut vocabulary, caseless);
+            Arc::new(Tokens::new(lattice, symbols_of, &budget))
+        });
+        if let Some(lattice) = &lattice {
+            (tokens, vocabulary.positions) = (lattice.rows(), lattice.numbering().clone());
+        }
         let max_stack = limits.stack_height(input.length().min(tokens.len()));
         let mut start = Start::above(Some(self.run.chart.clone()));
-        start.given = given::of_input(schema.program(), input, tokens, max_stack);
+        start.given =
+            given::of_input(schema.program(), input, tokens, lattice.as_deref(), max_stack);
         let mut loader = Loader { vocabulary: &mut vocabulary, lists: &mut start.lists };
         start.given.extend(loader.load(schema.program(), [facts, input.facts()])?);
-        let chart = Arc::new(start.run(schema.plan(), schema.compiled(), limits.budget()));
+        let chart = Arc::new(start.run(schema.plan(), schema.compiled(), budget));
         let max_items_asked = limits.max_items;
         Ok(Run {
             schema: schema.clone(),
@@ -89,6 +101,7 @@ impl Prepared {
             limits,
             max_items_asked,
             unknown_words,
+            lattice,
         })
     }
 
@@ -139,6 +152,11 @@ impl Run {
     pub fn check_finished(&self) -> Result<()> {
         let Some(stop) = self.chart.stop else { return Ok(()) };
         let (cause, help) = match stop {
+            Stop::Items if self.lattice.as_ref().is_some_and(|it| it.is_cut) => {
+                let limit = self.max_items_asked;
+                let task = "in joining the lattice's empty edges to its words";
+                (format!("the limit of {limit} items was reached, {task}"), "raise --max-items")
+            }
             Stop::Items => {
                 let grown = self.busiest(self.program().relations.indices(), |work| {
                     work.new_tuples + work.helper_tuples

@@ -60,7 +60,9 @@ impl Loader<'_> {
         let grammar = &self.vocabulary.grammar;
         match (wanted, value) {
             (Type::Int, FactValue::Number(number)) => Some(number.cast_unsigned()),
-            (Type::Pos, FactValue::Number(number)) => u32::try_from(*number).ok(),
+            (Type::Pos, FactValue::Number(number)) => {
+                u32::try_from(*number).ok().map(|it| self.vocabulary.positions.for_rules(it))
+            }
             (Type::Production, FactValue::Number(number)) => {
                 u32::try_from(*number).ok().filter(|&it| (it as usize) < grammar.production_count())
             }

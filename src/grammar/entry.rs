@@ -2,10 +2,10 @@
 
 use super::Input;
 use super::fact_reader::read_facts;
-use super::input::{Splitter, check_edge};
+use super::input::Splitter;
 use super::json::Json;
+use super::lattice_json::read_lattice;
 use crate::error::{Error, Result};
-use crate::text::limits::LAST_POSITION;
 
 /// One input of an [`InputFile`](crate::InputFile), or the reason why it could not be read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,16 +57,19 @@ impl Entry {
             Err(error) => return Self::new(number, Err(error)),
         };
         let read = || {
-            let keys = ["id", "text", "tokens", "edges", "facts", "meta"];
-            let [id, text, tokens, edges, facts, meta] = members.select(keys)?;
+            let keys = ["id", "text", "tokens", "edges", "final", "facts", "meta"];
+            let [id, text, tokens, edges, finals, facts, meta] = members.select(keys)?;
             if let Some(id) = id.filter(|id| !is_id(id)) {
                 return Err(id.expected("a string or a number as the id"));
             }
             meta.map_or(Ok(()), Json::check_depth)?;
+            if let (Some(finals), None) = (finals, edges) {
+                return Err(finals.error("only a lattice, given as `edges`, has final positions"));
+            }
             let input = match (text, tokens, edges) {
                 (Some(text), None, None) => splitter.split(&text.string("a string")?),
                 (None, Some(tokens), None) => read_tokens(tokens)?,
-                (None, None, Some(edges)) => read_edges(edges)?,
+                (None, None, Some(edges)) => read_lattice(edges, finals)?,
                 _ => {
                     return Err(
                         json.error("an input needs exactly one of `text`, `tokens` and `edges`")
@@ -93,18 +96,4 @@ fn read_tokens(json: Json<'_>) -> Result<Input> {
     let tokens = json.array("an array of tokens")?;
     let tokens = tokens.into_iter().map(|token| token.string("a token as a string"));
     Ok(Input::from_tokens(tokens.collect::<Result<Vec<_>>>()?))
-}
-
-fn read_edges(json: Json<'_>) -> Result<Input> {
-    let position = format!("a position from 0 to {LAST_POSITION}");
-    let mut edges = Vec::new();
-    for edge in json.array("an array of edges")? {
-        let [from, to, word] = edge.array("an edge [from, to, word]")?[..] else {
-            return Err(edge.error("an edge has three parts: [from, to, word]"));
-        };
-        let (from, to) = (from.integer(&position)?, to.integer(&position)?);
-        check_edge(from, to).map_err(|message| edge.error(message))?;
-        edges.push((from, to, word.string("a word as a string")?));
-    }
-    Input::from_edges(edges)
 }

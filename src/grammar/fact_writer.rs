@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use super::fact_file::VERSION;
+use super::lattice_json::write_lattice;
 use super::{Element, Entry, FactValue, FactWeight, Facts, Grammar, Input, Production, SymbolKind};
 
 /// Writes a fact file that reads back as the same grammar, facts and entries. With
@@ -93,12 +94,7 @@ impl<W: Write> Writer<'_, W> {
 
     fn input(&mut self, input: &Input) -> io::Result<()> {
         if input.is_lattice() {
-            self.text(", \"edges\": ")?;
-            self.array(input.edges(), |writer, (from, to, word)| {
-                write!(writer.out, "[{from}, {to}, ")?;
-                writer.string(word)?;
-                writer.text("]")
-            })?;
+            write_lattice(&mut self.out, input)?;
         } else {
             // Unlike `text`, tokens do not depend on how the reader is told to split.
             self.text(", \"tokens\": ")?;

@@ -1,14 +1,14 @@
 //! What is parsed: a sentence or a word lattice, with the facts that belong to it.
 
+use std::borrow::Cow;
 use std::fmt;
-
-use hashbrown::HashSet;
+use std::sync::Arc;
 
 use super::fact_places::FactPlaces;
 use super::facts::{Facts, add_facts};
+use super::lattice::{Lattice, LatticeEdge};
 use super::{Grammar, SymbolKind};
 use crate::error::{Error, ErrorKind, Result, near_names};
-use crate::text::limits::LAST_POSITION;
 use crate::text::{ReadOptions, is_space, normalize, tokens};
 
 /// A sentence or a word lattice. Its words are in Unicode's Normalization Form C.
@@ -20,6 +20,8 @@ pub struct Input {
     pub(super) ends: Vec<usize>,
     /// For a lattice, the positions between which each word stands.
     pub(super) spans: Option<Vec<(u32, u32)>>,
+    /// The whole lattice, if its words and their spans do not say all.
+    pub(crate) lattice: Option<Arc<Lattice>>,
     pub(super) facts: Facts,
     pub(crate) fact_places: FactPlaces,
 }
@@ -51,21 +53,42 @@ impl Input {
     ///
     /// # Errors
     ///
-    /// If an edge does not lead forward, or a position is 2³¹ or more.
+    /// If the edges form a cycle, or a position is 2³¹ or more.
     pub fn from_edges(
         edges: impl IntoIterator<Item = (u32, u32, impl AsRef<str>)>,
     ) -> Result<Self> {
-        let edges: Vec<_> = edges.into_iter().collect();
-        let (mut input, mut spans, mut seen) = (Self::default(), Vec::new(), HashSet::new());
-        for &(from, to, ref word) in &edges {
-            check_edge(from, to).map_err(|message| Error::new(ErrorKind::Input, message))?;
-            let word = normalize(word.as_ref());
-            if seen.insert((from, to, word.clone())) {
-                input.push(&word);
-                spans.push((from, to));
+        let edges = edges.into_iter();
+        let edges = edges.map(|(from, to, word)| LatticeEdge::new(from, to, Some(word.as_ref())));
+        Self::from_lattice(edges, None)
+    }
+
+    /// The lattice with these edges, which may have weights or lack words.
+    ///
+    /// Its paths run from 0 to any of `finals`, or else to the largest position. Positions may be
+    /// numbered in any order. An edge without a weight counts once, however often it is given.
+    ///
+    /// # Errors
+    ///
+    /// If the edges form a cycle, a position is 2³¹ or more, a weight is negative or not finite,
+    /// `finals` is empty, or no edge touches one of them other than 0.
+    pub fn from_lattice(
+        edges: impl IntoIterator<Item = LatticeEdge>,
+        finals: Option<&[u32]>,
+    ) -> Result<Self> {
+        let lattice = Lattice::new(edges.into_iter().collect(), finals);
+        lattice.map(Self::of_lattice).map_err(|fault| Error::new(ErrorKind::Input, fault.message))
+    }
+
+    pub(super) fn of_lattice(lattice: Lattice) -> Self {
+        let (mut input, mut spans) = (Self::default(), Vec::new());
+        for edge in &lattice.edges {
+            if let Some(word) = &edge.word {
+                input.push(word);
+                spans.push((edge.from, edge.to));
             }
         }
-        Ok(Self { spans: Some(spans), ..input })
+        let lattice = (!lattice.is_plain()).then(|| Arc::new(lattice));
+        Self { spans: Some(spans), lattice, ..input }
     }
 
     /// Adds facts to those that the input has.
@@ -90,16 +113,32 @@ impl Input {
         })
     }
 
+    /// Every edge in the order given, with its weight, and the empty ones too.
+    pub fn lattice_edges(&self) -> Cow<'_, [LatticeEdge]> {
+        match &self.lattice {
+            Some(lattice) => Cow::Borrowed(&lattice.edges),
+            None => {
+                self.edges().map(|(from, to, it)| LatticeEdge::new(from, to, Some(it))).collect()
+            }
+        }
+    }
+
+    /// The positions at which its paths end, sorted.
+    pub fn final_positions(&self) -> Vec<u32> {
+        self.lattice.as_ref().map_or_else(|| vec![self.length()], |lattice| lattice.finals.clone())
+    }
+
     /// Whether this was given as a lattice.
     pub fn is_lattice(&self) -> bool {
         self.spans.is_some()
     }
 
-    /// The last position: for a sentence, the number of its tokens.
+    /// The largest position: for a sentence, the number of its tokens.
     pub fn length(&self) -> u32 {
-        match &self.spans {
-            Some(spans) => spans.iter().map(|&(_, to)| to).max().unwrap_or(0),
-            None => self.ends.len() as u32,
+        match (&self.lattice, &self.spans) {
+            (Some(lattice), _) => lattice.largest_position(),
+            (None, Some(spans)) => spans.iter().map(|&(_, to)| to).max().unwrap_or(0),
+            (None, None) => self.ends.len() as u32,
         }
     }
 
@@ -109,25 +148,15 @@ impl Input {
     }
 }
 
-pub(super) fn check_edge(from: u32, to: u32) -> Result<(), String> {
-    if from >= to {
-        Err(format!("the edge from {from} to {to} does not lead forward"))
-    } else if to > LAST_POSITION {
-        Err(format!("the position {to} is beyond the limit of {LAST_POSITION}"))
-    } else {
-        Ok(())
-    }
-}
-
 /// The journal of a batch holds a hash of this text, so it must stay the same for the same input.
 impl fmt::Debug for Input {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Input")
-            .field("text", &self.text)
-            .field("ends", &self.ends)
-            .field("spans", &self.spans)
-            .field("facts", &self.facts)
-            .finish()
+        let mut out = out.debug_struct("Input");
+        out.field("text", &self.text).field("ends", &self.ends).field("spans", &self.spans);
+        if let Some(lattice) = &self.lattice {
+            out.field("edges", &lattice.edges).field("finals", &lattice.finals);
+        }
+        out.field("facts", &self.facts).finish()
     }
 }
 

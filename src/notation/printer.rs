@@ -36,7 +36,8 @@ impl Printer<'_> {
 
     fn value(&self, of_type: &Type, value: u32, budget: &Budget) -> Result<Value> {
         let text = match of_type {
-            Type::Pos | Type::Int => return Ok(Value::Number(value.cast_signed())),
+            Type::Pos => return Ok(Value::Number(self.position(value).cast_signed())),
+            Type::Int => return Ok(Value::Number(value.cast_signed())),
             Type::List(element) => {
                 budget.store(2 * u64::from(self.chart.lists.length(value)))?;
                 budget.work(self.chart.lists.length(value) as usize)?;
@@ -100,7 +101,8 @@ impl Printer<'_> {
     /// Of a list, only the first `most` elements are shown.
     fn show_value(&self, of_type: &Type, value: u32, style: Style, most: u32) -> String {
         let element = match of_type {
-            Type::Pos | Type::Int => return value.cast_signed().to_string(),
+            Type::Pos => return self.position(value).cast_signed().to_string(),
+            Type::Int => return value.cast_signed().to_string(),
             Type::Symbol => return self.vocabulary.show_symbol(value),
             Type::Production => return self.vocabulary.show_production(value, None),
             Type::Dotted => return self.vocabulary.show_dotted(value),
@@ -134,12 +136,16 @@ impl Printer<'_> {
         }
     }
 
-    /// The least and the greatest position in a tuple.
+    fn position(&self, value: u32) -> u32 {
+        self.vocabulary.positions.for_user(value)
+    }
+
+    /// The first and the last position in a tuple.
     pub fn span(&self, fact: Fact) -> Option<(u32, u32)> {
         let columns =
             self.program.relations[fact.relation].columns.iter().zip(self.chart.tuple(fact));
         let positions =
             columns.filter(|(column, _)| **column == Type::Pos).map(|(_, &position)| position);
-        positions.clone().min().zip(positions.max())
+        Some((self.position(positions.clone().min()?), self.position(positions.max()?)))
     }
 }

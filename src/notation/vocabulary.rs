@@ -5,11 +5,14 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use crate::grammar::{Element, Grammar, Symbol, SymbolKind, quoted};
+use crate::lattice::Numbering;
 
 /// A grammar's numbers, and those of names that it lacks but rules or an input use.
 #[derive(Clone)]
 pub struct Vocabulary {
     pub grammar: Grammar,
+    /// How the positions of the input are numbered for the rules.
+    pub positions: Numbering,
     /// The number of `X → ·α` for each production, and last the number of dotted productions.
     first_dots: Arc<[u32]>,
     extra_symbols: Vec<(SymbolKind, String)>,
@@ -50,6 +53,7 @@ impl Vocabulary {
         let first_dots = std::iter::once(0).chain(ends).collect();
         Vocabulary {
             grammar: grammar.clone(),
+            positions: Numbering::default(),
             first_dots,
             extra_symbols: Vec::new(),
             numbers: HashMap::new(),

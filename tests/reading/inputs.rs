@@ -182,7 +182,7 @@ fn a_faulty_line_costs_only_its_own_entry() {
         (r#"{"tokens": "a"}"#, "2 in:2:12: expected an array of tokens, found `\"a\"`"),
         (r#"{"text": "\ud800"}"#, "2 in:2:17: invalid JSON"),
         ("{'text': 'a'}", "2 in:2:2: invalid JSON: key must be a string; JSON strings need"),
-        (r#"{"edges": [[1, 1, "a"]]}"#, "2 in:2:12: the edge from 1 to 1 does not lead forward"),
+        (r#"{"edges": [[1, 1, "a"]]}"#, "2 in:2:12: the edge from 1 to 1 closes a cycle: 1 → 1"),
         (r#"{"edges": [[-1, 1, "a"]]}"#, "2 in:2:13: expected a position from 0 to 2147483647"),
         (r#"{"text": "", "facts": {"r": [[0.5]]}}"#, "2 in:2:31: expected a whole number"),
         (&deep, "2 in:2:22: this value is nested deeper than the limit of 64"),
