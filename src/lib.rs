@@ -44,7 +44,7 @@ mod schema;
 mod study;
 mod text;
 
-pub use budget::Limits;
+pub use budget::{Interrupt, Limits};
 pub use compare::{
     CompareOptions, Comparison, ComparisonTable, Corpus, Figure, compare, schemata_for,
 };

@@ -9,6 +9,8 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Builder};
 use std::time::Duration;
 
+use crate::budget::Interrupt;
+
 /// How far the other threads may get ahead of a slow job, in jobs and in bytes.
 const MOST_JOBS: usize = 4096;
 const MOST_BYTES: usize = 32 << 20;
@@ -73,10 +75,11 @@ pub fn run<J: Footprint, T: Footprint + Send, S: Sink<T>>(
             }
         });
         lock(&pool.queue).has_flusher = flusher.is_ok();
+        let interrupt = Interrupt::current();
         let worker = move || {
             let _working = &working;
             while let Some((number, job)) = pool.take() {
-                pool.finish(number, work(job));
+                pool.finish(number, interrupt.guard(|| work(job)));
             }
         };
         for _ in 1..threads.min(affordable_threads()) {

@@ -9,6 +9,7 @@ print. The sentences are UTF-8, and `chartlog` must be installed on every worker
 import argparse
 import json
 import os
+import re
 import shlex
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -17,16 +18,21 @@ from pyspark import SparkContext, SparkFiles
 from pyspark.core.rdd import RDD
 
 
+def split_line(line: str) -> list[str]:
+    """Spark ends a line at LF and CR. `chartlog batch` also does at these three characters."""
+    return re.split("[\x85\u2028\u2029]", line)
+
+
 def as_inputs(lines: Iterable[tuple[str, int]]) -> Iterator[str]:
     """Give each sentence its line in the whole file as its id, as a partition counts from 1."""
     for text, index in lines:
-        if text.strip():
+        if text.replace("\ufeff", "").strip():
             yield json.dumps({"id": index + 1, "text": text})
 
 
 def parse(lines: RDD[str], command: list[str]) -> RDD[str]:
     """One record for each sentence. If `command` fails, so does the job."""
-    inputs = lines.zipWithIndex().mapPartitions(as_inputs)
+    inputs = lines.flatMap(split_line).zipWithIndex().mapPartitions(as_inputs)
     # `pipe` starts the command with no environment but what it is given.
     return inputs.pipe(shlex.join(command), env={"PATH": os.environ["PATH"]}, checkCode=True)
 

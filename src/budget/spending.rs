@@ -3,6 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::time::Instant;
 
+use super::interrupt::Interrupt;
 use crate::error::{Error, ErrorKind, Result};
 use crate::lang::program::RuleId;
 use crate::lang::syntax::Arithmetic;
@@ -63,7 +64,8 @@ impl Budget {
 
     #[cold]
     fn look_at_clock(&self) -> bool {
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if is_late || Interrupt::is_requested() {
             self.halt(Stop::Time);
         }
         let goes_on = self.stop.get().is_none();
@@ -128,8 +130,10 @@ impl Stop {
     #[cold]
     pub fn after_verdict(self) -> Error {
         let (cause, help) = match self {
-            Stop::Time => ("time ran out after the verdict was found", "raise --timeout"),
-            _ => ("the answer is larger than the limit on items allows", "raise --max-items"),
+            Stop::Time => ("time ran out after the verdict was found", "raise `Limits::timeout`"),
+            _ => {
+                ("the answer is larger than the limit on items allows", "raise `Limits::max_items`")
+            }
         };
         Error::new(ErrorKind::Limit, cause).with_help(help)
     }

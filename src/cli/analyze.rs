@@ -1,14 +1,16 @@
 //! `chartlog analyze`: what can be known of a grammar without an input.
 
+mod findings;
 mod json;
 mod text;
 
 use std::path::PathBuf;
 
-use chartlog::{Analysis, Grammar, Limits, Nonterminal, Parser, ParserOptions, Result, Schema};
+use chartlog::{Analysis, Grammar};
 
 use crate::options::{LimitOptions, Reading};
 use crate::terminal::{self, Exit, Outcome, uncertain_at_limit};
+use findings::support;
 
 const AFTER_HELP: &str = "\
 Example:
@@ -44,9 +46,6 @@ pub struct Args {
     limits: LimitOptions,
 }
 
-/// A built-in schema, and why it does not support the grammar, if it does not.
-type Support = (&'static str, Option<String>);
-
 pub fn run(args: &Args) -> Outcome {
     let grammar = args.reading.load(&args.grammar)?;
     uncertain_at_limit(report(args, &grammar))
@@ -73,23 +72,4 @@ fn report(args: &Args, grammar: &Grammar) -> Outcome {
         }
     }?;
     Ok(Exit::Done)
-}
-
-fn support(grammar: &Grammar, limits: Limits) -> Result<Vec<Support>> {
-    let mut options = ParserOptions::default();
-    options.limits = limits;
-    let ask = |name| {
-        let parser = Parser::with_options(grammar, &Schema::built_in(name)?, &options);
-        Ok((name, parser.unsupported().map(str::to_owned)))
-    };
-    Schema::names().map(ask).collect()
-}
-
-fn is_undefined(symbol: Nonterminal<'_>) -> bool {
-    !symbol.is_defined()
-}
-
-/// It derives words, but no sentence has a place for them.
-fn is_unused(symbol: Nonterminal<'_>) -> bool {
-    symbol.is_productive() && !symbol.is_useful()
 }

@@ -1,6 +1,10 @@
 //! `chartlog batch`: one JSON line for each input.
+//!
+//! `jobs.rs` streams the inputs, `answer.rs` makes each one's record on some thread, and `writer.rs`
+//! writes the records in order. `record_file.rs` and `fingerprint.rs` let a killed run be resumed.
 
 mod answer;
+mod args;
 mod fingerprint;
 mod jobs;
 mod progress;
@@ -10,83 +14,28 @@ mod writer;
 use std::path::{Path, PathBuf};
 
 use chartlog::pool;
-use chartlog::{Error, ErrorKind, Request, Result, Schema};
+use chartlog::{Error, ErrorKind, Result, Schema};
 
+use crate::files::inputs::InputOpener;
 use crate::files::output::refuse_overwriting;
-use crate::files::sources::Sources;
-use crate::options::{FormatName, LimitOptions, Reading, SchemaChoice, Threads, Tokens};
 use crate::terminal::{self, Exit, Outcome};
+pub use args::Args;
 use fingerprint::Fingerprinter;
 use jobs::Jobs;
 use progress::Progress;
 use record_file::RecordFile;
 use writer::Writer;
 
-const AFTER_HELP: &str = "\
-Example:
-  chartlog batch -g examples/english.cfg --count examples/english.txt
-
-Exit status: 0 if every input was read, whatever its verdict; otherwise 2.";
-
-/// Parse many inputs, and print one JSON line for each
-#[derive(clap::Args)]
-#[command(after_help = AFTER_HELP)]
-pub struct Args {
-    /// Fact files, JSON Lines or sentence files; - is standard input
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// A text grammar, or a fact file whose grammar is used [default: each fact file's own]
-    #[arg(short, long, value_name = "FILE")]
-    grammar: Option<PathBuf>,
-    /// Write the records to this file, and a journal for --resume to FILE.resume
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Keep the records that an interrupted run has left in the output, and add the rest
-    #[arg(long, requires = "output")]
-    resume: bool,
-    /// Read every file in this format [default: by its name, or a pipe by its content]
-    #[arg(long, value_name = "FORMAT")]
-    input_format: Option<FormatName>,
-    /// Show no progress bar and no summary
-    #[arg(short, long)]
-    quiet: bool,
-    /// Changes nothing: the records are always JSON
-    #[arg(long = "json")]
-    _json: bool,
-    #[command(flatten)]
-    schema: SchemaChoice,
-    #[command(flatten)]
-    threads: Threads,
-    #[command(flatten)]
-    request: Request,
-    #[command(flatten)]
-    reading: Reading,
-    #[command(flatten)]
-    tokens: Tokens,
-    #[command(flatten)]
-    limits: LimitOptions,
-}
-
-impl Args {
-    fn output_file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|&path| path != "-")
-    }
-
-    fn check_queries(&self, schema: Schema) -> Result<Schema> {
-        self.request.query.iter().try_for_each(|relation| schema.check_relation(relation))?;
-        Ok(schema)
-    }
-}
-
 pub fn run(args: &Args) -> Outcome {
     if args.resume && args.output_file().is_none() {
         return Err(Error::new(ErrorKind::Usage, "standard output cannot be resumed").into());
     }
     let options = args.tokens.options(&args.reading, args.input_format);
-    let sources = Sources::new(args.grammar.as_deref(), &args.reading, options)?;
-    let mut jobs = Jobs::new(args, &sources)?;
-    let mut inputs: Vec<PathBuf> =
-        args.files.iter().cloned().chain(sources.given_paths()).collect();
+    let named = args.schema.named()?;
+    let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options)?
+        .for_schemata(named.as_slice());
+    let mut jobs = Jobs::new(args, &opener, named)?;
+    let mut inputs: Vec<PathBuf> = args.files.iter().cloned().chain(opener.given_paths()).collect();
     let rule_files = jobs.common_schema().into_iter().flat_map(Schema::sources);
     inputs.extend(rule_files.map(|(name, _)| PathBuf::from(name)));
     refuse_overwriting(args.output_file().unwrap_or(Path::new("-")), &inputs)?;
@@ -117,9 +66,9 @@ fn open_output(
 ) -> Result<Option<RecordFile>> {
     let (mut fingerprinter, mut faults) = (Fingerprinter::default(), Vec::new());
     jobs.survey(|input, opened| match opened {
-        Ok((source, schema)) => {
-            inputs.extend(source.grammar_path().map(Path::to_owned));
-            fingerprinter.add(args, input, source, schema)
+        Ok((open_file, schema)) => {
+            inputs.extend(open_file.grammar_path().map(Path::to_owned));
+            fingerprinter.add(args, input, open_file, schema)
         }
         Err(error) => {
             // The fault may lie in a grammar that the file names.

@@ -13,8 +13,8 @@ use chartlog::{
 use clap::ValueEnum;
 use indicatif::ProgressBar;
 
+use crate::files::inputs::InputOpener;
 use crate::files::output::{cannot_write, refuse_overwriting};
-use crate::files::sources::Sources;
 use crate::files::unused_facts::UnusedFacts;
 use crate::options::{self, EngineName, FormatName, LimitOptions, Reading, Tokens};
 use crate::terminal::{self, Exit, Outcome};
@@ -33,7 +33,7 @@ pub struct Args {
     #[arg(value_name = "FILE", required_unless_present = "sentence")]
     files: Vec<PathBuf>,
     /// A sentence, instead of files; may be repeated
-    #[arg(long, conflicts_with = "files", requires = "grammar", allow_hyphen_values = true)]
+    #[arg(long, conflicts_with = "files", allow_hyphen_values = true)]
     sentence: Vec<String>,
     /// A text grammar, or a fact file whose grammar is used
     #[arg(short, long, value_name = "FILE")]
@@ -82,9 +82,13 @@ enum Format {
 
 pub fn run(args: &Args) -> Outcome {
     let options = args.tokens.options(&args.reading, args.input_format);
-    let sources = Sources::new(args.grammar.as_deref(), &args.reading, options.clone())?;
-    let (corpus, paths) = inputs::read(&sources, &args.files, &args.sentence, &options)?;
-    let schemata = choose_schemata(args, corpus.grammars())?;
+    let named = args.schema.iter().map(|name| options::find_schema(name, args.engine));
+    let named: Vec<Schema> = named.collect::<Result<_>>()?;
+    let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options.clone())?
+        .for_schemata(&named);
+    let (corpus, paths) = inputs::read(&opener, &args.files, &args.sentence, &options)?;
+    let schemata =
+        if named.is_empty() { default_schemata(args, corpus.grammars())? } else { named };
     let mut unused_facts = UnusedFacts::default();
     corpus.facts().for_each(|facts| unused_facts.warn(facts, &schemata));
     if let Some(page) = &args.html {
@@ -129,12 +133,9 @@ fn budget(text: &str) -> Result<Duration, &'static str> {
     budget.filter(|budget| !budget.is_zero()).ok_or("give a finite number of seconds above 0")
 }
 
-fn choose_schemata(args: &Args, grammars: &[Grammar]) -> Result<Vec<Schema>> {
-    if args.schema.is_empty() {
-        let suitable = schemata_for(grammars)?.into_iter();
-        return suitable.map(|schema| options::on_engine(schema, args.engine)).collect();
-    }
-    args.schema.iter().map(|name| options::find_schema(name, args.engine)).collect()
+fn default_schemata(args: &Args, grammars: &[Grammar]) -> Result<Vec<Schema>> {
+    let suitable = schemata_for(grammars)?.into_iter();
+    suitable.map(|schema| options::on_engine(schema, args.engine)).collect()
 }
 
 fn print(args: &Args, comparison: &Comparison) -> Outcome<()> {

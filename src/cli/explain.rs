@@ -7,12 +7,12 @@ use std::io::Write;
 use chartlog::display;
 use chartlog::{Parse, Proof, Record, Request, Result, Verdict};
 use clap::ValueEnum;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::sentence::Sentence;
 use crate::show::report;
 use crate::terminal::{self, Exit, Outcome};
-use items::Item;
+use items::Listing;
 
 const EXAMPLE: &str = "\
 Example:
@@ -60,9 +60,20 @@ struct Explanation<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     proof: Option<Vec<display::ProofLine<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    furthest: Option<Vec<Item<'a>>>,
+    furthest: Option<&'a Listing<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    chart: Option<Vec<Item<'a>>>,
+    chart: Option<&'a Listing<'a>>,
+    /// This follows the chart, since only writing that shows whether there is time for all of it.
+    #[serde(skip_serializing_if = "is_whole", serialize_with = "write_true")]
+    chart_is_partial: Option<&'a Listing<'a>>,
+}
+
+fn is_whole(chart: &Option<&Listing>) -> bool {
+    chart.and_then(Listing::stop).is_none()
+}
+
+fn write_true<T, S: Serializer>(_: &T, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_bool(true)
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -74,29 +85,34 @@ pub fn run(args: &Args) -> Outcome {
     let mut request = Request::default();
     (request.expected, request.stats, request.query) = (true, args.stats, args.query.clone());
     let parse = args.sentence.parse(&request.query)?;
-    let proof = unless_out_of_room(parse.proof(), "proof").flatten();
-    let chart = args.chart.then(|| unless_out_of_room(items::all(&parse), "chart")).flatten();
+    let proof = or_warn(parse.proof(), "proof").flatten();
+    let chart = args.chart.then(|| or_warn(items::all(&parse), "chart")).flatten();
     let is_lacking =
         (parse.verdict() == Verdict::Accept && proof.is_none()) || (args.chart && chart.is_none());
     match format {
         Format::Text => terminal::print_styled(|out| {
-            describe(out, &parse, proof.as_ref(), chart.as_deref())?;
+            describe(out, &parse, proof.as_ref(), chart.as_ref())?;
             Ok(report::extras(out, &parse, &request)?)
         })?,
         Format::Json => terminal::print_json(&Explanation {
             record: report::record(&parse, &request),
             proof: proof.as_ref().map(|proof| display::proof_lines(proof).collect()),
-            furthest: items::furthest(&parse),
-            chart,
+            furthest: items::furthest(&parse).as_ref(),
+            chart: chart.as_ref(),
+            chart_is_partial: chart.as_ref(),
         })?,
         Format::Dot => export(&parse, &request, proof.as_ref().map(display::proof_as_dot))?,
         Format::Latex => export(&parse, &request, proof.as_ref().map(Proof::to_latex))?,
+    }
+    if let Some(error) = chart.as_ref().and_then(Listing::stop) {
+        terminal::warn(&format!("the chart is not whole: {error}"));
+        return Ok(Exit::Uncertain);
     }
     Ok(if is_lacking { Exit::Uncertain } else { parse.verdict().into() })
 }
 
 /// A search that reaches a limit must not cost the user the verdict.
-fn unless_out_of_room<T>(found: Result<T>, what: &str) -> Option<T> {
+fn or_warn<T>(found: Result<T>, what: &str) -> Option<T> {
     found.map_err(|error| terminal::warn(&format!("no {what}: {error}"))).ok()
 }
 
@@ -104,7 +120,7 @@ fn describe(
     out: &mut dyn Write,
     parse: &Parse,
     proof: Option<&Proof>,
-    chart: Option<&[Item]>,
+    chart: Option<&Listing>,
 ) -> std::io::Result<()> {
     let length =
         proof.map(|proof| format!("a proof in {}", display::plural(proof.steps.len(), "step")));

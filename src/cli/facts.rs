@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use chartlog::{Entry, Error, ErrorKind, Facts, Grammar, JsonWriter, Result, write_fact_file};
 
+use crate::files::inputs::{InputOpener, OpenFile};
 use crate::files::output::{cannot_write, refuse_overwriting};
-use crate::files::sources::{Source, Sources};
 use crate::options::{FormatName, Reading, Tokens};
 use crate::terminal::{self, Exit, Outcome};
 
@@ -42,15 +42,15 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let tokens = Tokens { chars: args.chars, ignore_case: false };
+    let tokens = Tokens { chars: args.chars, ..Tokens::default() };
     let options = tokens.options(&args.reading, args.input_format);
-    let sources = Sources::new(args.grammar.as_deref(), &args.reading, options)?;
-    let files = args.files.iter().map(|path| sources.open(path)).collect::<Result<Vec<_>>>()?;
-    let (grammar, facts) = common_parts(&sources, &files)?;
+    let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options)?;
+    let files = args.files.iter().map(|path| opener.open(path)).collect::<Result<Vec<_>>>()?;
+    let (grammar, facts) = common_parts(&opener, &files)?;
 
     let output = args.output.as_deref().unwrap_or(Path::new("-"));
-    let named = files.iter().filter_map(Source::grammar_path).map(Path::to_owned);
-    refuse_overwriting(output, sources.given_paths().chain(named).chain(args.files.clone()))?;
+    let named = files.iter().filter_map(OpenFile::grammar_path).map(Path::to_owned);
+    refuse_overwriting(output, opener.given_paths().chain(named).chain(args.files.clone()))?;
 
     let mut left_out = 0;
     let entries = files.into_iter().flatten().filter(|entry| is_readable(entry, &mut left_out));
@@ -69,14 +69,14 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 /// The grammar, and the facts for all inputs. A fact file has room for only one of each.
-fn common_parts(sources: &Sources, files: &[Source]) -> Result<(Grammar, Facts)> {
+fn common_parts(opener: &InputOpener, files: &[OpenFile]) -> Result<(Grammar, Facts)> {
     let Some((first, others)) = files.split_first() else {
         let missing = || Error::new(ErrorKind::Usage, "give a grammar with -g");
-        let given = sources.given().ok_or_else(missing)?;
+        let given = opener.given().ok_or_else(missing)?;
         return Ok((given.clone(), given.facts().clone()));
     };
     for other in others {
-        let (part, help) = if sources.given().is_none() && other.grammar() != first.grammar() {
+        let (part, help) = if opener.given().is_none() && other.grammar() != first.grammar() {
             ("grammars", "choose one with -g")
         } else if other.facts() != first.facts() {
             ("`facts`", "move them into the inputs, or write a fact file for each")

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use chartlog::{
-    Bounds, Encoding, Engine, Grammar, InputFormat, Limits, Parser, ParserOptions, ReadOptions,
-    Result, Schema,
+    Bounds, Encoding, Engine, Error, ErrorKind, Grammar, InputFile, InputFormat, Limits, Parser,
+    ParserOptions, ReadOptions, Result, Schema,
 };
 use clap::{Args, ValueEnum};
 
@@ -31,6 +31,13 @@ impl Reading {
         options
     }
 
+    /// The file at `path`, if it is a sound fact file that can be read again.
+    pub fn fact_file(&self, path: &Path) -> Option<InputFile> {
+        let mut options = self.options();
+        options.format = Some(InputFormat::FactFile);
+        path.is_file().then(|| InputFile::open(path, &options).ok()).flatten()
+    }
+
     /// Loads a grammar and prints its warnings.
     pub fn load(&self, path: &Path) -> Result<Grammar> {
         let grammar = Grammar::load_with(path, &self.options())?;
@@ -40,7 +47,7 @@ impl Reading {
 }
 
 /// How sentences become tokens.
-#[derive(Args, Debug)]
+#[derive(Args, Debug, Default)]
 #[command(next_help_heading = "Reading")]
 pub struct Tokens {
     /// Make each character a token, instead of splitting at white space
@@ -106,6 +113,36 @@ pub struct SchemaChoice {
 }
 
 impl SchemaChoice {
+    /// The schema of `-s`, if there is one.
+    pub fn named(&self) -> Result<Option<Schema>> {
+        self.schema.as_ref().map(|name| find_schema(name, self.engine)).transpose()
+    }
+
+    /// The grammar at `path` and the schema for it. A schema that uses no grammar needs no path,
+    /// and takes only the facts from a fact file that has no grammar.
+    pub fn with_grammar(
+        &self,
+        path: Option<&Path>,
+        reading: &Reading,
+    ) -> Result<(Grammar, Schema)> {
+        let named = self.named()?;
+        let is_needed = named.as_ref().is_none_or(Schema::uses_grammar);
+        let grammar = match path {
+            Some(path)
+                if is_needed || reading.fact_file(path).is_none_or(|it| it.grammar().is_some()) =>
+            {
+                reading.load(path)?
+            }
+            None if is_needed => {
+                return Err(Error::new(ErrorKind::Usage, "there is no grammar")
+                    .with_help("give one with -g, or choose a schema that needs none with -s"));
+            }
+            _ => Grammar::empty(),
+        };
+        let schema = named.map_or_else(|| self.load(&grammar), Ok)?;
+        Ok((grammar, schema))
+    }
+
     pub fn load(&self, grammar: &Grammar) -> Result<Schema> {
         match &self.schema {
             Some(name) => find_schema(name, self.engine),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use chartlog::{Grammar, Input, InputFile, Parse, Result};
+use chartlog::{Entry, Error, ErrorKind, Grammar, Input, InputFile, Parse, Result};
 
 use crate::files::unused_facts::UnusedFacts;
 use crate::options::{FormatName, LimitOptions, Reading, SchemaChoice, Tokens};
@@ -11,10 +11,14 @@ use crate::terminal;
 #[derive(clap::Args)]
 pub struct Sentence {
     /// The sentence, in quotes; - reads it from standard input
-    sentence: String,
-    /// A text grammar, or a fact file whose grammar is used
+    #[arg(required_unless_present = "id")]
+    sentence: Option<String>,
+    /// Instead of a sentence, take the input with this id from the fact file of -g
+    #[arg(long, conflicts_with = "sentence", requires = "grammar")]
+    id: Option<String>,
+    /// A text grammar, or a fact file whose grammar and facts are used; some schemata need none
     #[arg(short, long, value_name = "FILE")]
-    grammar: PathBuf,
+    grammar: Option<PathBuf>,
     #[command(flatten)]
     schema: SchemaChoice,
     #[command(flatten)]
@@ -28,18 +32,29 @@ pub struct Sentence {
 impl Sentence {
     /// Fails before any parsing if the schema lacks one of the `queried` relations.
     pub fn parse(&self, queried: &[String]) -> Result<Parse> {
-        let grammar = self.reading.load(&self.grammar)?;
-        let schema = self.schema.load(&grammar)?;
+        let (grammar, schema) = self.schema.with_grammar(self.grammar.as_deref(), &self.reading)?;
         queried.iter().try_for_each(|relation| schema.check_relation(relation))?;
-        UnusedFacts::default().warn(grammar.facts(), [&schema]);
-        let input = self.input(&grammar)?;
-        self.tokens.parser(&grammar, &schema, self.limits.limits()).parse(input)
+        let wants_file = self.id.is_some() || schema.input_relations().next().is_some();
+        let path = self.grammar.as_deref().filter(|_| wants_file);
+        let file = path.and_then(|path| self.reading.fact_file(path));
+        let facts = file.as_ref().map_or(grammar.facts(), InputFile::facts).clone();
+        let input = match (&self.sentence, file) {
+            (Some(text), Some(file)) => with_its_facts(self.input(text, &grammar)?, file),
+            (Some(text), None) => self.input(text, &grammar)?,
+            (None, file) => input_with_id(self.id.as_deref().unwrap_or_default(), file)?,
+        };
+        let mut unused_facts = UnusedFacts::default();
+        for facts in [&facts, input.facts()] {
+            unused_facts.warn(facts, [&schema]);
+        }
+        let parser = self.tokens.parser(&grammar, &schema, self.limits.limits());
+        if grammar.is_empty() { parser.with_facts(facts)? } else { parser }.parse(input)
     }
 
-    fn input(&self, grammar: &Grammar) -> Result<Input> {
+    fn input(&self, text: &str, grammar: &Grammar) -> Result<Input> {
         let options = self.tokens.options(&self.reading, Some(FormatName::Sentences));
-        if self.sentence != "-" {
-            return Ok(grammar.input(&self.sentence, &options));
+        if text != "-" {
+            return Ok(grammar.input(text, &options));
         }
         let mut file = InputFile::open("-", &options)?;
         file.split_for(grammar);
@@ -48,4 +63,41 @@ impl Sentence {
         terminal::warn_of(&file.take_warnings());
         Ok(Input::from_tokens(lines.iter().flat_map(Input::edges).map(|(_, _, word)| word)))
     }
+}
+
+fn input_with_id(id: &str, file: Option<InputFile>) -> Result<Input> {
+    let usage = |message: String| Error::new(ErrorKind::Usage, message);
+    let mut file = file.ok_or_else(|| usage("--id needs a fact file as -g".to_owned()))?;
+    let as_string = serde_json::Value::from(id).to_string();
+    let entry = file.find(|entry| entry.id() == id || entry.id() == as_string);
+    entry
+        .ok_or_else(|| usage(format!("{} has no input with the id {id}", file.name())))?
+        .into_input()
+}
+
+/// The input of the fact file that has the words of `sentence`, and so the facts that belong to them.
+fn with_its_facts(sentence: Input, file: InputFile) -> Input {
+    let name = file.name().to_owned();
+    let (mut found, mut any_has_facts) = (None::<(String, Input)>, false);
+    for (id, input) in file.map(|entry: Entry| (entry.id().to_owned(), entry.into_input())) {
+        let Ok(input) = input else { continue };
+        any_has_facts |= !input.facts().is_empty();
+        if input.is_lattice() || !input.edges().eq(sentence.edges()) {
+            continue;
+        }
+        let (first_id, first) = found.get_or_insert_with(|| (id.clone(), input.clone()));
+        if first.facts() != input.facts() {
+            terminal::warn(&format!(
+                "inputs {first_id} and {id} of {name} have these words with different facts; \
+                 this is {first_id}, and --id chooses another"
+            ));
+            break;
+        }
+    }
+    if found.is_none() && any_has_facts {
+        terminal::warn(&format!(
+            "no input of {name} has these words, so the facts of its inputs are not used"
+        ));
+    }
+    found.map_or(sentence, |(_, input)| input)
 }

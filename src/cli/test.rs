@@ -25,9 +25,9 @@ pub struct Args {
     /// The suite, in NLTK's format
     #[arg(value_name = "FILE")]
     suite: PathBuf,
-    /// A text grammar, or a fact file whose grammar is used
+    /// A text grammar, or a fact file whose grammar is used; some schemata need none
     #[arg(short, long, value_name = "FILE")]
-    grammar: PathBuf,
+    grammar: Option<PathBuf>,
     /// Print one JSON line for each case, and the summary on standard error
     #[arg(long)]
     json: bool,
@@ -44,7 +44,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let grammar = args.reading.load(&args.grammar)?;
+    let (grammar, schema) = args.schema.with_grammar(args.grammar.as_deref(), &args.reading)?;
     let options = args.tokens.options(&args.reading, None);
     let suite = Suite::load(&args.suite, &options)?;
     terminal::warn_of(suite.warnings());
@@ -53,7 +53,11 @@ pub fn run(args: &Args) -> Outcome {
         let help = "a line of a suite looks like `2 : old men and women`";
         return Err(Error::new(ErrorKind::Input, message).with_help(help).into());
     }
-    let parser = args.tokens.parser(&grammar, &args.schema.load(&grammar)?, args.limits.limits());
+    let mut parser = args.tokens.parser(&grammar, &schema, args.limits.limits());
+    if let Some(path) = args.grammar.as_deref().filter(|_| grammar.is_empty()) {
+        let facts = args.reading.fact_file(path).map(|file| file.facts().clone());
+        parser = parser.with_facts(facts.unwrap_or_default())?;
+    }
     let mut report = Report { args, passed: 0, failed: 0, unchecked: 0 };
     let work = |case| check(case, &parser, &options);
     pool::run(args.threads.count(), suite.cases().iter(), work, &mut report)?;

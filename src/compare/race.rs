@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::contender::{Cell, Contender};
 use super::corpus::{Case, Corpus, File};
-use crate::{Parse, Parser, ParserOptions, Record, Request, Result, Schema, Verdict};
+use crate::{Interrupt, Parse, Parser, ParserOptions, Record, Request, Result, Schema, Verdict};
 
 const BUDGET: Duration = Duration::from_secs(6);
 /// By default one input may use up only this part of the budget.
@@ -66,11 +66,12 @@ impl Race<'_> {
     /// The contenders, in the order of the schemata.
     pub fn run(&self) -> Result<Vec<Contender>> {
         let finished: Vec<_> = self.schemata.iter().map(|_| OnceLock::new()).collect();
-        let next = AtomicUsize::new(0);
+        let (next, interrupt) = (AtomicUsize::new(0), Interrupt::current());
         let work = || {
             let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             for turn in turns.take_while(|&turn| turn < finished.len()) {
-                finished[turn].get_or_init(|| self.run_one(&self.schemata[turn]));
+                finished[turn]
+                    .get_or_init(|| interrupt.guard(|| self.run_one(&self.schemata[turn])));
             }
         };
         std::thread::scope(|scope| {
@@ -92,7 +93,7 @@ impl Race<'_> {
             let left = self.options.budget.saturating_sub(began.elapsed());
             let is_cheap =
                 case.entry.input().is_err() || contender.parsers[case.file].unsupported().is_some();
-            contender.cells[index] = if left.is_zero() && !is_cheap {
+            contender.cells[index] = if (left.is_zero() || Interrupt::is_requested()) && !is_cheap {
                 contender.skipped += 1;
                 self.skip(schema, case)
             } else {

@@ -46,7 +46,10 @@ impl Parse {
     /// This speaks of the grammar's language, so it is the same whichever schema ran.
     pub fn expected(&self) -> Result<Option<Expected>> {
         let (parser, input) = (&self.parser, self.input());
-        if self.verdict() != Verdict::Reject || parser.grammar().has_indices() {
+        if self.verdict() != Verdict::Reject
+            || !parser.schema().uses_grammar()
+            || parser.grammar().has_indices()
+        {
             return Ok(None);
         }
         let explainer = parser.explainer()?;

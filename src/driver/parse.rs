@@ -88,9 +88,12 @@ impl Parse {
         &self.input
     }
 
-    /// The words that the grammar lacks, each once, in order of appearance.
+    /// The words that the grammar lacks, each once, in order of appearance. Without a grammar
+    /// there are none.
     pub fn unknown_words(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.run.unknown_words.iter().map(|&word| self.run.vocabulary.name(word))
+        let has_grammar = !self.parser.grammar().is_empty();
+        let words = if has_grammar { &self.run.unknown_words[..] } else { &[] };
+        words.iter().map(|&word| self.run.vocabulary.name(word))
     }
 
     /// The time spent on this input so far: on recognition, and on what has been asked since.

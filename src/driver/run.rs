@@ -155,7 +155,10 @@ impl Run {
             Stop::Items if self.lattice.as_ref().is_some_and(|it| it.is_cut) => {
                 let limit = self.max_items_asked;
                 let task = "in joining the lattice's empty edges to its words";
-                (format!("the limit of {limit} items was reached, {task}"), "raise --max-items")
+                (
+                    format!("the limit of {limit} items was reached, {task}"),
+                    "raise `Limits::max_items`",
+                )
             }
             Stop::Items => {
                 let grown = self.busiest(self.program().relations.indices(), |work| {
@@ -166,7 +169,7 @@ impl Run {
                         "the limit of {} items was reached, and `{grown}` grew most",
                         self.max_items_asked
                     ),
-                    "raise --max-items",
+                    "raise `Limits::max_items`",
                 )
             }
             Stop::Time => {
@@ -177,7 +180,7 @@ impl Run {
                 let busiest = self.busiest(running, |work| work.firings);
                 (
                     format!("the limit of {seconds} s was reached, in deriving `{busiest}`"),
-                    "raise --timeout",
+                    "raise `Limits::timeout`",
                 )
             }
             Stop::Arithmetic { rule, operator, operands: [a, b] } => {

@@ -39,10 +39,10 @@ pub struct InputFile {
     pub(crate) fact_places: FactPlaces,
     warnings: Vec<Warning>,
     splitter: Splitter,
-    source: Source,
+    contents: Contents,
 }
 
-enum Source {
+enum Contents {
     Lines(Box<InputLines>),
     FactFile { inputs: Inputs, bytes: u64 },
 }
@@ -71,7 +71,11 @@ impl InputFile {
                 Self::from_document(document, bytes, folder_of(path), options)
             }
             InputFormat::Sentences if is_pipe => Self::from_reader(&name, file, options),
-            format => Self::from_stream(&name, Box::new(file), Some(format), options),
+            format => {
+                let mut options = options.clone();
+                options.encoding = options.encoding.map(|named| named.settled_for(&file));
+                Self::from_stream(&name, Box::new(file), Some(format), &options)
+            }
         }
     }
 
@@ -112,7 +116,7 @@ impl InputFile {
             fact_places: FactPlaces::default(),
             warnings: Vec::new(),
             splitter: Splitter::new(options.chars, None),
-            source: Source::Lines(lines),
+            contents: Contents::Lines(lines),
         })
     }
 
@@ -133,7 +137,7 @@ impl InputFile {
             facts,
             fact_places,
             warnings: Vec::from_iter(warning),
-            source: Source::FactFile { inputs, bytes },
+            contents: Contents::FactFile { inputs, bytes },
         })
     }
 
@@ -172,9 +176,9 @@ impl InputFile {
 
     /// How many bytes of the file the entries so far have used up, as a measure of progress.
     pub fn bytes_read(&self) -> u64 {
-        match &self.source {
-            Source::Lines(lines) => lines.bytes_read(),
-            Source::FactFile { inputs, bytes } => (inputs.progress() * *bytes as f64) as u64,
+        match &self.contents {
+            Contents::Lines(lines) => lines.bytes_read(),
+            Contents::FactFile { inputs, bytes } => (inputs.progress() * *bytes as f64) as u64,
         }
     }
 }
@@ -183,9 +187,9 @@ impl Iterator for InputFile {
     type Item = Entry;
 
     fn next(&mut self) -> Option<Entry> {
-        match &mut self.source {
-            Source::Lines(lines) => lines.next_entry(self.splitter, &mut self.warnings),
-            Source::FactFile { inputs, .. } => inputs.next_entry(self.splitter),
+        match &mut self.contents {
+            Contents::Lines(lines) => lines.next_entry(self.splitter, &mut self.warnings),
+            Contents::FactFile { inputs, .. } => inputs.next_entry(self.splitter),
         }
     }
 }

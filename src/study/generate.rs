@@ -61,10 +61,13 @@ fn check_request(runner: &mut Runner, semantics: Semantics, direction: Direction
         return refuse(message, "only `language` is");
     }
     if direction == Direction::TopDown && !semantics.has_directions() {
-        return refuse(format!("`{semantics}` has only one form"), "leave out --top-down");
+        return refuse(format!("`{semantics}` has only one form"), "ask for it bottom-up");
     }
     if !semantics.records_steps() && runner.bounds.max_steps.is_some() {
-        return refuse(format!("`{semantics}` has no steps to bound"), "leave out --max-steps");
+        return refuse(
+            format!("`{semantics}` has no steps to bound"),
+            "leave out `Bounds::max_steps`",
+        );
     }
     if semantics.records_steps()
         && runner.bounds.max_steps.is_none()
@@ -72,7 +75,7 @@ fn check_request(runner: &mut Runner, semantics: Semantics, direction: Direction
     {
         let name = runner.grammar.name(symbol);
         let message = format!("`{name}` derives itself, so one length has endless {semantics}");
-        return refuse(message, "bound the number of productions in each with --max-steps");
+        return refuse(message, "bound the number of productions in each with `Bounds::max_steps`");
     }
     Ok(())
 }

@@ -2,6 +2,10 @@
 //!
 //! Every fixpoint is a rule file under `rules/analysis/` or `rules/semantics/`. The code here runs
 //! those files, reads their tuples, and compares sets.
+//!
+//! Start at `runner.rs`, which runs such a file within `bounds.rs`. `analysis.rs` reads the analyses.
+//! `semantics.rs` reads a semantics into the values of `shape.rs`, which `object.rs` prints. On that
+//! stand `generate.rs` (list them all), `sample.rs` (draw sentences) and `verify/` (compare them).
 
 mod analysis;
 mod bounds;

@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 use hashbrown::HashMap;
 
 use super::bounds::Bounds;
-use crate::budget::Limits;
-use crate::budget::Stop;
+use crate::budget::{Interrupt, Limits, Stop};
 use crate::driver::{Parse, Parser, ParserOptions, Prepared, Run};
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{FactValue, Facts, Formalism, Grammar, Input, Symbol};
@@ -66,7 +65,7 @@ impl Runner {
     pub fn limits(&self) -> Result<Limits> {
         let limits = self.bounds.limits;
         let timeout = limits.timeout.map(|timeout| timeout.saturating_sub(self.began.elapsed()));
-        if timeout == Some(Duration::ZERO) {
+        if timeout == Some(Duration::ZERO) || Interrupt::is_requested() {
             return Err(self.out_of_time());
         }
         Ok(Limits { timeout, ..limits })
@@ -75,14 +74,14 @@ impl Runner {
     fn out_of_time(&self) -> Error {
         let seconds = self.bounds.limits.timeout.unwrap_or_default().as_secs_f64();
         Error::new(ErrorKind::Limit, format!("the limit of {seconds} s was reached"))
-            .with_help("lower --max-length, or raise --timeout")
+            .with_help("lower `Bounds::max_length`, or raise `Limits::timeout`")
     }
 
     pub fn out_of_room(&self) -> Error {
         let message = format!("the limit of {} items was reached", self.bounds.limits.max_items);
-        let bounds = if self.bounds.max_steps.is_some() { " or --max-steps" } else { "" };
+        let bounds = if self.bounds.max_steps.is_some() { " or `Bounds::max_steps`" } else { "" };
         Error::new(ErrorKind::Limit, message)
-            .with_help(format!("lower --max-length{bounds}, or raise --max-items"))
+            .with_help(format!("lower `Bounds::max_length`{bounds}, or raise `Limits::max_items`"))
     }
 
     /// Runs a file to its fixpoint. `settings` fill its input relations other than the bounds.

@@ -30,12 +30,12 @@ impl Grammar {
     ) -> Result<impl Iterator<Item = Result<SemanticObject>> + use<>> {
         let (mut runner, mut random) = (Runner::new(self, bounds), Rng::with_seed(seed));
         let vocabulary = Arc::new(Vocabulary::new(self));
-        let source = Source::new(&mut runner, &vocabulary)?;
+        let source = Population::new(&mut runner, &vocabulary)?;
         Ok(std::iter::repeat_with(move || {
             runner.restart();
             let shape = match &source {
-                Source::Listed(sentences) => pick(&mut random, sentences).1.clone(),
-                Source::Lengths(lengths) => lengths.draw(&mut random, &runner, &vocabulary)?,
+                Population::Listed(sentences) => pick(&mut random, sentences).1.clone(),
+                Population::Lengths(lengths) => lengths.draw(&mut random, &runner, &vocabulary)?,
             };
             Ok(SemanticObject { vocabulary: vocabulary.clone(), shape })
         }))
@@ -47,28 +47,29 @@ fn pick<'a, T>(random: &mut Rng, choices: &'a [T]) -> &'a T {
     &choices[random.u64(..choices.len() as u64) as usize]
 }
 
-enum Source {
+/// What sentences are drawn from.
+enum Population {
     Listed(Vec<(u32, Shape)>),
     Lengths(Lengths),
 }
 
-impl Source {
-    fn new(runner: &mut Runner, vocabulary: &Vocabulary) -> Result<Source> {
+impl Population {
+    fn new(runner: &mut Runner, vocabulary: &Vocabulary) -> Result<Population> {
         let most = runner.bounds.max_length;
         let none =
             Error::new(ErrorKind::Usage, format!("no sentence has a length of {most} or less"))
-                .with_help("raise --max-length, unless `analyze` finds the language empty");
+                .with_help("raise `Bounds::max_length`, unless `analyze` finds the language empty");
         if runner.formalism != Formalism::ContextFree {
             let slice = runner.slice(Semantics::Language, Direction::TopDown, [0, most])?;
             return match slice.objects.is_empty() {
                 true => Err(slice.cut.unwrap_or(none)),
-                false => Ok(Source::Listed(slice.objects)),
+                false => Ok(Population::Listed(slice.objects)),
             };
         }
         let lengths = Lengths::new(runner, vocabulary)?;
         match lengths.of_symbol[runner.grammar.start_symbol() as usize].is_empty() {
             true => Err(none),
-            false => Ok(Source::Lengths(lengths)),
+            false => Ok(Population::Lengths(lengths)),
         }
     }
 }

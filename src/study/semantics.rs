@@ -187,7 +187,8 @@ impl Runner {
                 self.grammar.name(symbol),
                 self.bounds.limits.stack_height(most),
             );
-            Error::new(ErrorKind::Limit, message).with_help("raise --max-stack to look further")
+            Error::new(ErrorKind::Limit, message)
+                .with_help("raise `Limits::max_stack` to look further")
         });
         Ok((strings(&run, "sentence", Shape::Sentence)?, cut))
     }

@@ -9,8 +9,9 @@ use std::path::Path;
 use unicode_normalization::{IsNormalized, is_nfc_quick};
 
 use super::limits::FILE_BYTES;
-use super::unicode::BYTE_ORDER_MARK;
-use super::{Line, Lines, ReadOptions, guess_warning, io_error, is_rare_line_end, normalize};
+use super::lines::{Line, Lines, guess_warning, io_error};
+use super::options::ReadOptions;
+use super::unicode::{BYTE_ORDER_MARK, is_rare_line_end, normalize};
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning};
 
 /// Decoded text in which every line ends with a line feed.
@@ -47,7 +48,8 @@ impl Document {
             return Err(too_large(&name));
         }
         let mut document = Self::empty(&name);
-        let mut lines = Lines::new(name, file, options.encoding, FILE_BYTES)?;
+        let encoding = options.encoding.map(|named| named.settled_for(&file));
+        let mut lines = Lines::new(name, file, encoding, FILE_BYTES)?;
         document.text.reserve(size as usize + 1);
         document.read_rest(&mut lines)?;
         Ok((document, lines.bytes_read()))

@@ -1,6 +1,8 @@
 //! Encodings: their names, and what the first bytes of a file say about it.
 
 use std::fmt;
+use std::fs::File;
+use std::io::{self, Read, Seek};
 use std::str::FromStr;
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
@@ -20,6 +22,44 @@ pub struct Encoding(Choice);
 enum Choice {
     Exactly(Codec),
     Utf16OfEitherOrder,
+    /// The whole file has been looked at, so no line of it can change the choice.
+    Settled(Codec),
+}
+
+impl Encoding {
+    /// The encoding to read `file` in. One name is given for all the files of a run, and some may be
+    /// UTF-8 all the same: a file that is valid UTF-8 and not plain ASCII stays UTF-8.
+    pub(crate) fn settled_for(self, file: &File) -> Encoding {
+        let is_stored = file.metadata().is_ok_and(|metadata| metadata.is_file());
+        match (is_stored.then(|| is_evidently_utf8(file)), self.0) {
+            (Some(Ok(true)), _) => Encoding(Choice::Settled(UTF_8)),
+            (Some(Ok(false)), Choice::Exactly(codec)) => Encoding(Choice::Settled(codec)),
+            _ => self,
+        }
+    }
+}
+
+/// Whether the rest of the file is UTF-8 text beyond ASCII. The file's position is left as it was.
+fn is_evidently_utf8(mut file: &File) -> io::Result<bool> {
+    const CHUNK_BYTES: u64 = 64 << 10;
+    let start = file.stream_position()?;
+    let (mut bytes, mut is_ascii) = (Vec::new(), true);
+    let is_valid = loop {
+        match file.take(CHUNK_BYTES).read_to_end(&mut bytes) {
+            Ok(0) => break bytes.is_empty(),
+            // Zero bytes are a sign of UTF-16.
+            Ok(_) if !bytes.contains(&0) => is_ascii &= bytes.is_ascii(),
+            _ => break false,
+        }
+        match str::from_utf8(&bytes) {
+            Ok(_) => bytes.clear(),
+            // The chunk ends inside a character.
+            Err(error) if error.error_len().is_none() => drop(bytes.drain(..error.valid_up_to())),
+            Err(_) => break false,
+        }
+    };
+    file.seek(io::SeekFrom::Start(start))?;
+    Ok(is_valid && !is_ascii)
 }
 
 impl FromStr for Encoding {
@@ -56,7 +96,7 @@ impl FromStr for Encoding {
 impl fmt::Display for Encoding {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self.0 {
-            Choice::Exactly(codec) => codec.name(),
+            Choice::Exactly(codec) | Choice::Settled(codec) => codec.name(),
             Choice::Utf16OfEitherOrder => "UTF-16",
         })
     }
@@ -67,6 +107,9 @@ pub(super) struct Detected {
     /// `None` if each line is to be tried as UTF-8, and else read as Windows-1252.
     pub codec: Option<Codec>,
     pub mark_length: usize,
+    /// Whether lines are taken for UTF-8, in spite of `codec`, until one is not. This is the nearest
+    /// that a pipe, which cannot be read ahead, comes to [`Encoding::settled_for`].
+    pub may_be_utf8: bool,
 }
 
 /// Files that are often given by mistake, and that need not start with many control bytes.
@@ -92,20 +135,22 @@ pub(super) fn detect(file: &str, head: &[u8], named: Option<Encoding>) -> Result
         return refuse("in UTF-32, which is not supported");
     }
     if let Some((codec, mark_length)) = encoding_rs::Encoding::for_bom(head) {
-        return Ok(Detected { codec: Some(codec), mark_length });
+        return Ok(Detected { codec: Some(codec), mark_length, may_be_utf8: false });
     }
     if let Some((_, what)) = SIGNATURES.iter().find(|(start, _)| head.starts_with(start)) {
         return refuse(&format!("{what}, not text"));
     }
     let codec = match named {
-        Some(Encoding(Choice::Exactly(codec))) => Some(codec),
+        Some(Encoding(Choice::Exactly(codec) | Choice::Settled(codec))) => Some(codec),
         Some(Encoding(Choice::Utf16OfEitherOrder)) => unmarked_utf16(head).or(Some(UTF_16LE)),
         None => unmarked_utf16(head),
     };
     if codec.is_none_or(|codec| codec == UTF_8) && looks_binary(head) {
         return refuse("a binary file, not text");
     }
-    Ok(Detected { codec, mark_length: 0 })
+    let may_be_utf8 =
+        matches!(named, Some(Encoding(Choice::Exactly(it))) if it.is_ascii_compatible());
+    Ok(Detected { codec, mark_length: 0, may_be_utf8 })
 }
 
 fn is_control(unit: u16) -> bool {

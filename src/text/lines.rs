@@ -29,6 +29,7 @@ pub struct Lines<R> {
     name: String,
     source: BufReader<Chain<Cursor<Vec<u8>>, R>>,
     codec: Option<Codec>,
+    may_be_utf8: bool,
     longest: usize,
     bytes: Vec<u8>,
     number: usize,
@@ -64,6 +65,7 @@ impl<R: Read> Lines<R> {
             name,
             source: BufReader::with_capacity(BUFFER_BYTES, head.chain(source)),
             codec: detected.codec,
+            may_be_utf8: detected.may_be_utf8,
             longest,
             bytes: Vec::new(),
             number: 0,
@@ -92,6 +94,7 @@ impl<R: Read> Lines<R> {
             Ok(false) => None,
             Ok(true) => {
                 self.number += 1;
+                self.may_be_utf8 = self.may_be_utf8 && str::from_utf8(&self.bytes).is_ok();
                 Some(self.decode())
             }
             Err(cause) => {
@@ -164,7 +167,8 @@ impl<R: Read> Lines<R> {
                 format!("the line is longer than the limit of {} MiB", self.longest >> 20);
             return Err(self.error(ErrorKind::Limit, message));
         }
-        let (mut text, is_guessed) = match (self.codec, str::from_utf8(&self.bytes)) {
+        let codec = self.codec.filter(|_| !self.may_be_utf8);
+        let (mut text, is_guessed) = match (codec, str::from_utf8(&self.bytes)) {
             (None, Ok(text)) => (Cow::Borrowed(text), false),
             (None, Err(_)) => (WINDOWS_1252.decode_without_bom_handling(&self.bytes).0, true),
             (Some(codec), _) => {

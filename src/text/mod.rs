@@ -1,4 +1,8 @@
 //! The one way in for all text: encodings, line ends, normal form and limits on size.
+//!
+//! Start at `lines.rs`, which turns bytes into lines in the encoding that `encoding.rs` finds.
+//! `document.rs` collects them, for a file that is read whole. `unicode.rs` says what a space, a line
+//! end and the normal form are, `limits.rs` holds the sizes, and `options.rs` what a caller may choose.
 
 mod document;
 mod encoding;

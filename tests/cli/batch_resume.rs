@@ -90,3 +90,34 @@ fn another_run_is_refused_and_does_no_damage() {
     fs::remove_file(scratch.path("out.resume")).unwrap();
     refuses(&command, "journal");
 }
+
+#[test]
+fn after_a_power_cut_the_records_without_a_seal_are_made_again() {
+    let scratch = Scratch::new();
+    let command = format!("{RESUME} english.txt");
+    scratch.run(&command).ends(0, "5 inputs");
+    let (whole, journal) = (scratch.read("out"), fs::read(scratch.path("out.resume")).unwrap());
+    let end = journal.len();
+    let zeroed = [&journal[..end - 16], &[0; 16]].concat();
+    for (damaged, kept) in [(&journal[..end - 3], 4), (&journal[..end - 24], 2), (&zeroed, 3)] {
+        scratch.write("out.resume", damaged);
+        scratch.run(&command).ends(0, &format!("{kept} kept"));
+        assert_eq!(scratch.read("out"), whole);
+        assert_eq!(fs::read(scratch.path("out.resume")).unwrap(), journal);
+    }
+}
+
+#[test]
+fn a_journal_of_the_first_release_is_carried_on() {
+    let scratch = Scratch::new();
+    scratch.write("g.cfg", "S -> S S | 'a'\n");
+    scratch.write("in.txt", "a a a\nb\na\n");
+    let records = include_str!("../fixtures/release-1.jsonl");
+    scratch.write("out", &records[..records.len() - 5]);
+    scratch.write("out.resume", include_bytes!("../fixtures/release-1.jsonl.resume"));
+    let command = "batch -g g.cfg --count in.txt -o out --resume";
+    scratch.run(&format!("{command} -s cyk")).ends(2, "another schema");
+    scratch.run(&format!("{command} -s earley --inside")).ends(2, "other options");
+    scratch.run(&format!("{command} -s earley")).ends(0, "2 kept");
+    assert_eq!(scratch.read("out"), records);
+}

@@ -6,6 +6,7 @@ mod batch_resume;
 mod browser;
 mod compare;
 mod explain;
+mod faults;
 mod parse;
 mod records;
 mod scratch;

@@ -63,7 +63,7 @@ fn a_check_that_was_not_made_does_not_hold() {
         .chain(ambiguous.verify_schema(&Schema::built_in("cyk").unwrap(), bounds));
     for check in checks {
         assert_eq!(check.status, CheckStatus::Unknown, "{check:?}");
-        assert!(check.note.unwrap().contains("lower --max-length"));
+        assert!(check.note.unwrap().contains("lower `Bounds::max_length`"));
     }
     let left_recursive: Vec<_> =
         ambiguous.verify(Bounds::up_to(2)).filter(|it| it.status != CheckStatus::Holds).collect();

@@ -73,8 +73,8 @@ fn limits_give_unknown_and_spare_the_next_input() {
     let grammar = Grammar::load("examples/errata/choices.cfg").unwrap();
     let explosive = format!("{}{}", "a ".repeat(60), "b ".repeat(60));
     let cases = [
-        (limited(5000, None), "raise --max-items"),
-        (limited(u64::MAX, Some(Duration::from_millis(50))), "raise --timeout"),
+        (limited(5000, None), "raise `Limits::max_items`"),
+        (limited(u64::MAX, Some(Duration::from_millis(50))), "raise `Limits::timeout`"),
     ];
     for (limits, advice) in cases {
         for parser in on_each_engine(&grammar, "indexed", limits) {

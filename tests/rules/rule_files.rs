@@ -149,7 +149,8 @@ fn the_timeout_acts_inside_one_join() {
         "goal() <-- length(n), for i in n..2000000000, for j in n..2000000000, if i < 0 - j;";
     let parse = run(rules, |limits| limits.timeout = Some(Duration::from_millis(20)));
     assert!(
-        parse.verdict() == Verdict::Unknown && parse.reason().unwrap().ends_with("raise --timeout")
+        parse.verdict() == Verdict::Unknown
+            && parse.reason().unwrap().ends_with("raise `Limits::timeout`")
     );
 }
 

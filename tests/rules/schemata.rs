@@ -176,7 +176,7 @@ fn pushes_without_end_are_cut_and_say_so() {
             ["a", "a a"].map(|sentence| parser(&grammar, name).parse(sentence).unwrap());
         assert!(accepted.is_partial(), "{name}");
         assert_eq!(other.verdict(), Verdict::Unknown, "{name}");
-        assert!(other.reason().unwrap().ends_with("raise --max-stack"), "{name}");
+        assert!(other.reason().unwrap().ends_with("raise `Limits::max_stack`"), "{name}");
     }
 }
 

@@ -6,7 +6,7 @@ use std::io::Write;
 use chartlog::{Analysis, Citation, Conflict, Nonterminal, Result};
 use serde::Serialize;
 
-use super::{Support, is_undefined, is_unused};
+use super::findings::{Support, is_undefined, is_unused};
 use crate::terminal::Outcome;
 
 #[derive(Serialize)]

@@ -7,7 +7,7 @@ use chartlog::display::{plural, printable, quoted};
 use chartlog::{Analysis, Citation, Conflict, Formalism, Grammar, Nonterminal, Result};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Support, is_undefined, is_unused};
+use super::findings::{Support, is_undefined, is_unused};
 use crate::terminal::{BAD, DOUBTFUL, FAINT, GOOD, Outcome, STRONG};
 
 const MOST_FINDINGS: usize = 5;

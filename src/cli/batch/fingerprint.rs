@@ -9,8 +9,8 @@ use chartlog::{Entry, Error, ErrorKind, Facts, Result, Schema, write_fact_file};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::Args;
-use crate::files::sources::{Source, is_stored};
+use super::args::Args;
+use crate::files::inputs::{OpenFile, is_stored};
 
 /// All that the records depend on and that is known before the first.
 #[derive(Deserialize, Serialize)]
@@ -20,15 +20,28 @@ pub struct Fingerprint {
     schema: String,
     options: String,
     input: String,
+    /// The name of the schema if it is built in, or else empty. The first release left this out.
+    built_in: Option<String>,
 }
 
 impl Fingerprint {
-    /// What `other` has that this has not, in words.
-    pub fn difference(&self, other: &Fingerprint) -> Option<&'static str> {
+    /// How the run of `other` differed from this one, in words. Its records name `other_schema`.
+    pub fn difference(
+        &self,
+        other: &Fingerprint,
+        other_schema: Option<&str>,
+    ) -> Option<&'static str> {
+        // The built-in rule files have been rewritten since the first release, with the same
+        // meaning. For a journal of that release, the name of the schema has to be enough.
+        let is_first_release = other.built_in.is_none();
+        let is_same_built_in = is_first_release
+            && self.built_in.as_deref().is_some_and(|name| {
+                !name.is_empty() && other_schema.is_none_or(|other| other == name)
+            });
         let parts = [
-            (self.version == other.version, "by another version of chartlog"),
+            (self.version == other.version || is_first_release, "by another version of chartlog"),
             (self.grammar == other.grammar, "with another grammar"),
-            (self.schema == other.schema, "with another schema"),
+            (self.schema == other.schema || is_same_built_in, "with another schema"),
             (self.options == other.options, "with other options"),
             (self.input == other.input, "from other input"),
         ];
@@ -43,6 +56,7 @@ pub struct Fingerprinter {
     schema: Hasher,
     input: Hasher,
     files: usize,
+    built_in: String,
 }
 
 impl Fingerprinter {
@@ -50,18 +64,21 @@ impl Fingerprinter {
         &mut self,
         args: &Args,
         path: &Path,
-        source: &Source,
+        open_file: &OpenFile,
         schema: &Schema,
     ) -> Result<()> {
         // Common parts count once, so that one more file is not taken for another grammar.
         if self.files == 0 || args.grammar.is_none() {
-            write_fact_file(&mut self.grammar, source.grammar(), &Facts::new(), [])
+            write_fact_file(&mut self.grammar, open_file.grammar(), &Facts::new(), [])
                 .map_err(|cause| Error::new(ErrorKind::Io, cause.to_string()))?;
             self.schema.add((schema.name(), schema.engine()));
             schema.sources().for_each(|(_, text)| self.schema.add(text));
         }
+        if self.files == 0 && schema.is_built_in() {
+            schema.name().clone_into(&mut self.built_in);
+        }
         self.files += 1;
-        self.input.add(source.facts());
+        self.input.add(open_file.facts());
         // A pipe cannot be read ahead, so only the seals of its records vouch for it.
         if is_stored(path) {
             let length = File::open(path).and_then(|mut file| io::copy(&mut file, &mut self.input));
@@ -72,7 +89,12 @@ impl Fingerprinter {
 
     pub fn finish(mut self, args: &Args) -> Fingerprint {
         let mut options = Hasher::default();
-        options.add((&args.request, args.limits.limits(), &args.tokens));
+        options.add(format_args!(
+            "({}, {:?}, {})",
+            describe_options(&args.request, "query"),
+            args.limits.limits(),
+            describe_options(&args.tokens, "ignore_case")
+        ));
         options.add((args.reading.encoding, args.input_format));
         if args.files.len() > 1 {
             self.input.add(&args.files);
@@ -83,8 +105,19 @@ impl Fingerprinter {
             schema: self.schema.hex(),
             options: options.hex(),
             input: self.input.hex(),
+            built_in: Some(self.built_in),
         }
     }
+}
+
+/// The `Debug` text of a struct of options, without the later ones that are not in use. So a new
+/// flag does not change the fingerprint of a run without it. Options up to `last_released` always
+/// count, and new ones must be declared after it.
+fn describe_options<T: Debug + Default>(options: &T, last_released: &str) -> String {
+    let [text, default] = [options, &T::default()].map(|it| format!("{it:?}"));
+    let released = default.find(&format!(" {last_released}: ")).unwrap_or_default();
+    let later = default[released..].find(", ").map_or(" }", |at| &default[released + at..]);
+    text.strip_suffix(later).map_or_else(|| text.clone(), |kept| format!("{kept} }}"))
 }
 
 /// Ties one record to the input that it answers.

@@ -6,10 +6,9 @@ use std::sync::Arc;
 use chartlog::pool::Footprint;
 use chartlog::{Entry, Error, Grammar, Parser, Result, Schema};
 
-use super::Args;
-use crate::files::sources::{Source, Sources, is_stored};
+use super::args::Args;
+use crate::files::inputs::{InputOpener, OpenFile, is_stored};
 use crate::files::unused_facts::UnusedFacts;
-use crate::options::find_schema;
 
 pub enum Job {
     Input(Task),
@@ -44,27 +43,27 @@ impl Footprint for Job {
 
 pub struct Jobs<'a> {
     args: &'a Args,
-    sources: &'a Sources,
+    opener: &'a InputOpener,
     /// The schema of all files, if the options alone settle it.
     schema: Option<Schema>,
     /// The parser for the grammar of `-g`, once it has been needed.
     given_parser: Option<Parser>,
     /// For each file, what `survey` has kept of it.
-    opened: Vec<Option<Result<Source>>>,
+    opened: Vec<Option<Result<OpenFile>>>,
     next_file: usize,
-    current: Option<(Source, Arc<Context>)>,
+    current: Option<(OpenFile, Arc<Context>)>,
     unused_facts: UnusedFacts,
 }
 
 impl<'a> Jobs<'a> {
-    pub fn new(args: &'a Args, sources: &'a Sources) -> Result<Jobs<'a>> {
-        let schema = match (&args.schema.schema, sources.given()) {
-            (Some(name), _) => Some(find_schema(name, args.schema.engine)?),
+    pub fn new(args: &'a Args, opener: &'a InputOpener, named: Option<Schema>) -> Result<Jobs<'a>> {
+        let schema = match (named, opener.given()) {
+            (Some(schema), _) => Some(schema),
             (None, grammar) => grammar.map(|grammar| args.schema.load(grammar)).transpose()?,
         };
         Ok(Jobs {
             args,
-            sources,
+            opener,
             schema: schema.map(|schema| args.check_queries(schema)).transpose()?,
             given_parser: None,
             opened: args.files.iter().map(|_| None).collect(),
@@ -82,17 +81,17 @@ impl<'a> Jobs<'a> {
     /// Opens every file before any work, and shows it to `visit`.
     pub fn survey(
         &mut self,
-        mut visit: impl FnMut(&Path, Result<(&Source, &Schema), &Error>) -> Result<()>,
+        mut visit: impl FnMut(&Path, Result<(&OpenFile, &Schema), &Error>) -> Result<()>,
     ) -> Result<()> {
         for (at, path) in self.args.files.iter().enumerate() {
-            let opened = self.sources.open(path).and_then(|source| {
-                let schema = self.schema_for(source.grammar())?;
-                Ok((source, schema))
+            let opened = self.opener.open(path).and_then(|open_file| {
+                let schema = self.schema_for(open_file.grammar())?;
+                Ok((open_file, schema))
             });
-            visit(path, opened.as_ref().map(|(source, schema)| (source, schema)))?;
+            visit(path, opened.as_ref().map(|(open_file, schema)| (open_file, schema)))?;
             // The others are opened again in their turn, as there may be very many.
             if at == 0 || opened.is_err() || !is_stored(path) {
-                self.opened[at] = Some(opened.map(|(source, _)| source));
+                self.opened[at] = Some(opened.map(|(open_file, _)| open_file));
             }
         }
         Ok(())
@@ -111,20 +110,20 @@ impl<'a> Jobs<'a> {
         }
         let schema = self.schema_for(grammar)?;
         let parser = self.args.tokens.parser(grammar, &schema, self.args.limits.limits());
-        self.given_parser = self.sources.given().map(|_| parser.clone());
+        self.given_parser = self.opener.given().map(|_| parser.clone());
         Ok(parser)
     }
 
-    fn begin(&mut self, at: usize) -> Result<(Source, Arc<Context>)> {
+    fn begin(&mut self, at: usize) -> Result<(OpenFile, Arc<Context>)> {
         let path = &self.args.files[at];
-        let source = self.opened[at].take().unwrap_or_else(|| self.sources.open(path))?;
+        let open_file = self.opened[at].take().unwrap_or_else(|| self.opener.open(path))?;
         let in_file =
-            |error: Error| Error::new(error.kind(), format!("{}: {error}", source.name()));
-        let parser = self.parser_for(source.grammar())?;
-        let parser = parser.with_facts(source.facts().clone()).map_err(in_file)?;
-        self.unused_facts.warn(source.facts(), [parser.schema()]);
+            |error: Error| Error::new(error.kind(), format!("{}: {error}", open_file.name()));
+        let parser = self.parser_for(open_file.grammar())?;
+        let parser = parser.with_facts(open_file.facts().clone()).map_err(in_file)?;
+        self.unused_facts.warn(open_file.facts(), [parser.schema()]);
         let file = (self.args.files.len() > 1).then(|| path.display().to_string());
-        Ok((source, Arc::new(Context { parser, file, is_pipe: !is_stored(path) })))
+        Ok((open_file, Arc::new(Context { parser, file, is_pipe: !is_stored(path) })))
     }
 }
 
@@ -133,13 +132,13 @@ impl Iterator for Jobs<'_> {
 
     fn next(&mut self) -> Option<Job> {
         loop {
-            if let Some((source, context)) = &mut self.current {
-                let before = source.bytes_read();
-                if let Some(entry) = source.next() {
+            if let Some((open_file, context)) = &mut self.current {
+                let before = open_file.bytes_read();
+                if let Some(entry) = open_file.next() {
                     if let Ok(input) = entry.input() {
                         self.unused_facts.warn(input.facts(), [context.parser.schema()]);
                     }
-                    let bytes = source.bytes_read().saturating_sub(before);
+                    let bytes = open_file.bytes_read().saturating_sub(before);
                     return Some(Job::Input(Task { entry, context: Arc::clone(context), bytes }));
                 }
                 self.current = None;

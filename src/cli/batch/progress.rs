@@ -9,9 +9,9 @@ use chartlog::{Error, Verdict};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Deserialize;
 
-use super::Args;
+use super::args::Args;
 use super::jobs::Task;
-use crate::files::sources::is_stored;
+use crate::files::inputs::is_stored;
 use crate::terminal::{self, Exit};
 
 /// How many faulty inputs are shown in full. Each has its record in any case.

@@ -2,13 +2,15 @@
 //!
 //! The journal is one line of JSON, the run's [`Fingerprint`], and then a [`Seal`] for each record.
 //! It appears atomically, and only while the output is empty. From then on both files only grow,
-//! so after a kill the records that are whole are a prefix of the final output.
+//! so after a kill the records that are whole are a prefix of the final output. A power cut can
+//! also lose the end of either file, or leave zeros there. Records without a seal are made again.
 
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use chartlog::{Error, ErrorKind, Result};
+use serde::Deserialize;
 
 use super::fingerprint::{Fingerprint, Seal};
 use super::jobs::Job;
@@ -92,7 +94,8 @@ impl RecordFile {
         let (mut seals, mut header) = (BufReader::new(&journal), String::new());
         seals.read_line(&mut header).map_err(|cause| faulty(&cause))?;
         let earlier = serde_json::from_str(&header).map_err(|cause| faulty(&cause))?;
-        if let Some(difference) = fingerprint.difference(&earlier) {
+        let schema = self.first_schema().map_err(|cause| self.unreadable(&cause))?;
+        if let Some(difference) = fingerprint.difference(&earlier, schema.as_deref()) {
             return Err(self.refusal(&format!("it was made {difference}")));
         }
         let (count, bytes) = self.replay(seals, jobs, progress)?;
@@ -103,7 +106,19 @@ impl RecordFile {
         Ok(())
     }
 
-    /// Checks each whole record against its seal and input. Gives their number and their bytes.
+    /// The schema that the first record names, if that record is whole.
+    fn first_schema(&self) -> io::Result<Option<String>> {
+        #[derive(Deserialize)]
+        struct Named {
+            schema: String,
+        }
+        let (mut records, mut first) = (BufReader::new(&self.records), Vec::new());
+        records.read_until(b'\n', &mut first)?;
+        records.rewind()?;
+        Ok(serde_json::from_slice(&first).ok().map(|record: Named| record.schema))
+    }
+
+    /// Checks each whole, sealed record against its input. Gives their number and their bytes.
     fn replay(
         &self,
         mut seals: impl Read,
@@ -115,13 +130,12 @@ impl RecordFile {
         loop {
             record.clear();
             records.read_until(b'\n', &mut record).map_err(|cause| self.unreadable(&cause))?;
-            if !record.ends_with(b"\n") {
+            let is_whole = record.ends_with(b"\n") && !record.contains(&0);
+            let is_sealed = seals.read_exact(&mut seal.0).is_ok() && seal != Seal::default();
+            if !is_whole || !is_sealed {
                 return Ok((count, bytes));
             }
             count += 1;
-            if seals.read_exact(&mut seal.0).is_err() {
-                return Err(self.refusal(&format!("its journal has no trace of line {count}")));
-            }
             let task = jobs.find_map(|job| match job {
                 Job::Input(task) => Some(task),
                 Job::Fault(error) => {

@@ -4,31 +4,32 @@ use std::path::{Path, PathBuf};
 
 use chartlog::{Corpus, Entry, Grammar, ReadOptions, Result, Suite};
 
-use crate::files::sources::{Sources, is_stored};
+use crate::files::inputs::{InputOpener, is_stored};
 use crate::terminal;
 
 /// The corpus, and the path of every file that was read for it. Faulty inputs are reported.
 pub fn read(
-    sources: &Sources,
+    opener: &InputOpener,
     paths: &[PathBuf],
     sentences: &[String],
     options: &ReadOptions,
 ) -> Result<(Corpus, Vec<PathBuf>)> {
     let mut corpus = Corpus::default();
-    let mut read: Vec<PathBuf> = sources.given_paths().chain(paths.iter().cloned()).collect();
-    if let Some(grammar) = sources.given().filter(|_| !sentences.is_empty()) {
+    let mut read: Vec<PathBuf> = opener.given_paths().chain(paths.iter().cloned()).collect();
+    if !sentences.is_empty() {
+        let grammar = &opener.grammar_for("--sentence")?;
         let entry = |(text, id): (&String, _)| Entry::new(id, Ok(grammar.input(text, options)));
         let entries = sentences.iter().zip(1..).map(entry);
         corpus.add("--sentence", grammar, grammar.facts().clone(), entries);
     }
     for path in paths {
-        let source = sources.open(path)?;
-        read.extend(source.grammar_path().map(Path::to_owned));
-        let (name, grammar) = (source.name().to_owned(), source.grammar().clone());
-        let facts = source.facts().clone();
+        let open_file = opener.open(path)?;
+        read.extend(open_file.grammar_path().map(Path::to_owned));
+        let (name, grammar) = (open_file.name().to_owned(), open_file.grammar().clone());
+        let facts = open_file.facts().clone();
         match as_suite(path, &grammar, options) {
             Some(entries) => corpus.add(&name, &grammar, facts, entries),
-            None => corpus.add(&name, &grammar, facts, source),
+            None => corpus.add(&name, &grammar, facts, open_file),
         }
     }
     corpus.entries().filter_map(|entry| entry.input().err()).for_each(terminal::report);

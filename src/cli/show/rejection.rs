@@ -15,11 +15,16 @@ const CONTEXT: usize = 45;
 
 pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
     let tokens: Vec<&str> = parse.input().edges().map(|(_, _, word)| word).collect();
+    let (schema, grammar) = (parse.parser().schema(), parse.parser().grammar());
     match parse.expected() {
-        Ok(Some(expected)) => describe_fault(out, parse, &tokens, &expected)?,
+        Ok(Some(expected)) if !parse.input().is_lattice() => {
+            describe_fault(out, parse, &tokens, &expected)?
+        }
         unexplained => {
-            let (schema, grammar) = (parse.parser().schema(), parse.parser().grammar());
-            if [schema.formalism(), Formalism::ContextFree].contains(&grammar.formalism()) {
+            // Only a built-in schema is known to accept all of the grammar's language.
+            if !schema.is_built_in() || !schema.uses_grammar() || parse.input().is_lattice() {
+                writeln!(out, "the rules of `{}` find no proof", printable(schema.name()))?;
+            } else if [schema.formalism(), Formalism::ContextFree].contains(&grammar.formalism()) {
                 writeln!(out, "not a sentence of the grammar")?;
             } else {
                 writeln!(
@@ -37,7 +42,7 @@ pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
             }
         }
     }
-    name_unknown_words(out, parse)
+    if schema.uses_grammar() { name_unknown_words(out, parse) } else { Ok(()) }
 }
 
 fn describe_fault(

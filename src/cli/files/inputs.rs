@@ -2,27 +2,50 @@
 
 use std::path::{Path, PathBuf};
 
-use chartlog::{Entry, Error, ErrorKind, Facts, Grammar, InputFile, ReadOptions, Result, Warning};
+use chartlog::{
+    Entry, Error, ErrorKind, Facts, Grammar, InputFile, ReadOptions, Result, Schema, Warning,
+};
 
 use crate::options::Reading;
 use crate::terminal;
 
 /// Opens input files. A grammar from `-g` is loaded once, and wins over a fact file's own.
-pub struct Sources {
+pub struct InputOpener {
     given: Option<Grammar>,
     given_path: Option<PathBuf>,
     start: Option<String>,
     options: ReadOptions,
+    needs_grammar: bool,
 }
 
-impl Sources {
+impl InputOpener {
     /// Loads the grammar of `-g`, if there is one, and prints its warnings.
-    pub fn new(grammar: Option<&Path>, reading: &Reading, options: ReadOptions) -> Result<Sources> {
-        Ok(Sources {
+    pub fn new(
+        grammar: Option<&Path>,
+        reading: &Reading,
+        options: ReadOptions,
+    ) -> Result<InputOpener> {
+        Ok(InputOpener {
             given: grammar.map(|path| reading.load(path)).transpose()?,
             given_path: grammar.map(Path::to_owned),
             start: reading.start.clone(),
             options,
+            needs_grammar: true,
+        })
+    }
+
+    /// Lets files do without a grammar if schemata were named and none of them uses one.
+    pub fn for_schemata(self, named: &[Schema]) -> InputOpener {
+        let needs_grammar = named.is_empty() || named.iter().any(Schema::uses_grammar);
+        InputOpener { needs_grammar, ..self }
+    }
+
+    /// The grammar for inputs that come without one: that of `-g`, or else none if none is needed.
+    pub fn grammar_for(&self, inputs: &str) -> Result<Grammar> {
+        let grammar = self.given.clone().or_else(|| (!self.needs_grammar).then(Grammar::empty));
+        grammar.ok_or_else(|| {
+            Error::new(ErrorKind::Usage, format!("there is no grammar for {inputs}"))
+                .with_help("give one with -g, or as the `grammar` of a fact file")
         })
     }
 
@@ -38,33 +61,28 @@ impl Sources {
     }
 
     /// Opens a file, or standard input for `-`. Its warnings are printed as its inputs are read.
-    pub fn open(&self, path: &Path) -> Result<Source> {
+    pub fn open(&self, path: &Path) -> Result<OpenFile> {
         let mut file = InputFile::open(path, &self.options)?;
         let (grammar, warnings) = match (&self.given, file.grammar()) {
-            (Some(given), _) => (given.clone(), Vec::new()),
             (None, Some(own)) => {
                 let restarted = self.start.as_ref().map(|start| own.with_start(start));
                 (restarted.unwrap_or_else(|| Ok(own.clone()))?, own.warnings().to_vec())
             }
-            (None, None) => {
-                let message = format!("there is no grammar for {}", file.name());
-                return Err(Error::new(ErrorKind::Usage, message)
-                    .with_help("give one with -g, or as the `grammar` of a fact file"));
-            }
+            _ => (self.grammar_for(file.name())?, Vec::new()),
         };
         file.split_for(&grammar);
-        Ok(Source { file, grammar, warnings })
+        Ok(OpenFile { file, grammar, warnings })
     }
 }
 
 /// One open file, as an iterator over its inputs.
-pub struct Source {
+pub struct OpenFile {
     file: InputFile,
     grammar: Grammar,
     warnings: Vec<Warning>,
 }
 
-impl Source {
+impl OpenFile {
     /// The file's name in messages.
     pub fn name(&self) -> &str {
         self.file.name()
@@ -90,7 +108,7 @@ impl Source {
     }
 }
 
-impl Iterator for Source {
+impl Iterator for OpenFile {
     type Item = Entry;
 
     fn next(&mut self) -> Option<Entry> {
