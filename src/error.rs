@@ -103,7 +103,9 @@ impl Error {
         let group = Group::with_title(level.primary_title(title))
             .elements(snippet)
             .elements(help.iter().map(|help| Level::HELP.message(printable(help))));
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let report = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        // The renderer makes only the ASCII controls visible, and these act on a terminal too.
+        report.replace(|it| matches!(it, '\u{80}'..='\u{9f}'), "\u{fffd}")
     }
 }
 

@@ -28,7 +28,7 @@ fn a_utf8_file_stays_utf8_whatever_encoding_is_named() {
 fn json_holds_no_raw_control_or_line_separator() {
     let scratch = Scratch::new();
     let word = "\u{9b}31m\u{7f}\u{2028}\u{85}é";
-    let grammar = json!({"productions": [{"lhs": "S", "rhs": [{"word": word}]}]});
+    let grammar = json!({"productions": [{"lhs": "S", "rhs": [{"terminal": word}]}]});
     let input = json!({"id": word, "tokens": [word], "meta": {word: word}});
     scratch.write("f.json", json!({"grammar": grammar, "inputs": [input]}).to_string());
     for command in [
@@ -42,6 +42,13 @@ fn json_holds_no_raw_control_or_line_separator() {
         assert!(out.contains(r"\u009b31m\u007f\u2028\u0085é"), "{command}: {out}");
         assert!(!out.contains(['\u{9b}', '\u{7f}', '\u{2028}', '\u{85}']), "{command}: {out}");
     }
+}
+
+#[test]
+fn an_error_quotes_no_raw_control() {
+    let scratch = Scratch::new();
+    scratch.write("f.json", "{\"\u{9b}31m\": 1}");
+    assert!(!scratch.run("batch f.json").ends(2, "unknown key").err.contains('\u{9b}'));
 }
 
 #[test]
@@ -72,9 +79,12 @@ fn a_sentence_gets_the_facts_of_the_input_that_has_its_words() {
 fn a_chart_is_written_only_while_there_is_time() {
     let scratch = Scratch::new();
     // Few items, but each is long: together they would be gigabytes.
-    scratch.write("g.cfg", format!("S -> {}", "'a' ".repeat(30_000)));
-    scratch.write("in.txt", "a ".repeat(30_000));
-    let command = "explain -g g.cfg -s earley --chart --json --timeout 1 --max-items 100000 -";
+    scratch.write(
+        "g.cfg",
+        (0..5).map(|last| format!("S -> {}'{last}'\n", "'a' ".repeat(9000))).collect::<String>(),
+    );
+    scratch.write("in.txt", "a ".repeat(9000) + "0");
+    let command = "explain -g g.cfg -s earley --chart --json --timeout 0.5 -";
     let run = scratch.run_reading(command, "in.txt").ends(3, "the chart is not whole");
     assert!(run.out.ends_with("\"chart_is_partial\":true}\n"));
 }
