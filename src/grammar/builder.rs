@@ -18,6 +18,8 @@ pub(super) struct Draft<'a> {
     pub lhs: Symbol,
     pub pop: Option<Symbol>,
     pub rhs: &'a [Element],
+    /// See [`Production::detail`](super::Production::detail).
+    pub detail: u32,
     pub weight: Option<f64>,
     pub line: usize,
     pub span: Span,
@@ -25,8 +27,8 @@ pub(super) struct Draft<'a> {
 
 pub(super) struct Builder<'a> {
     source: Excerpt<'a>,
-    content: Content,
-    /// The numbers of the productions, by their two sides.
+    pub content: Content,
+    /// The numbers of the productions, by their two sides and their detail.
     known: HashTable<u32>,
     hasher: DefaultHashBuilder,
     evidence: Evidence,
@@ -69,7 +71,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn add(&mut self, draft: Draft<'_>) -> Result<()> {
-        let Draft { lhs, pop, rhs, weight, line, span } = draft;
+        let Draft { lhs, pop, rhs, detail, weight, line, span } = draft;
         if rhs.len() > PRODUCTION_LENGTH {
             let message =
                 format!("the production is longer than the limit of {PRODUCTION_LENGTH} symbols");
@@ -78,12 +80,12 @@ impl<'a> Builder<'a> {
         let Content { productions, right_sides, is_weighted, .. } = &mut self.content;
         *is_weighted |= weight.is_some();
         let sides = |&number: &u32| {
-            let StoredProduction { lhs, pop, ref rhs, .. } = productions[number as usize];
-            (lhs, pop, &right_sides[rhs.start as usize..rhs.end as usize])
+            let StoredProduction { lhs, pop, detail, ref rhs, .. } = productions[number as usize];
+            (lhs, pop, detail, &right_sides[rhs.start as usize..rhs.end as usize])
         };
         let slot = self.known.entry(
-            self.hasher.hash_one((lhs, pop, rhs)),
-            |number| sides(number) == (lhs, pop, rhs),
+            self.hasher.hash_one((lhs, pop, detail, rhs)),
+            |number| sides(number) == (lhs, pop, detail, rhs),
             |number| self.hasher.hash_one(sides(number)),
         );
         match slot {
@@ -99,6 +101,7 @@ impl<'a> Builder<'a> {
                 productions.push(StoredProduction {
                     lhs,
                     pop,
+                    detail,
                     rhs,
                     weight: weight.unwrap_or(1.0),
                     line,

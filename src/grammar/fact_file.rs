@@ -142,7 +142,7 @@ fn read_production(json: Json<'_>, line: usize, builder: &mut Builder<'_>) -> Re
     let rhs =
         rhs.into_iter().map(|json| read_element(json, builder)).collect::<Result<Vec<_>>>()?;
     let weight = weight.map(read_weight).transpose()?;
-    builder.add(Draft { lhs, pop, rhs: &rhs, weight, line, span: json.span() })
+    builder.add(Draft { lhs, pop, detail: 0, rhs: &rhs, weight, line, span: json.span() })
 }
 
 fn read_element(json: Json<'_>, builder: &mut Builder<'_>) -> Result<Element> {

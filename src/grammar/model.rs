@@ -83,6 +83,7 @@ pub(super) struct StoredProduction {
     pub lhs: Symbol,
     pub pop: Option<Symbol>,
     pub rhs: std::ops::Range<u32>,
+    pub detail: u32,
     pub weight: f64,
     pub line: usize,
 }
@@ -99,6 +100,9 @@ pub(crate) struct Production<'a> {
     pub lhs: Symbol,
     pub pop: Option<Symbol>,
     pub rhs: &'a [Element],
+    /// Where its formalism keeps what else it says, such as its features. Two productions with the
+    /// same sides are one only if this is the same too. In a context-free grammar it is 0.
+    pub detail: u32,
     pub weight: f64,
     /// Where it stands in the grammar's file.
     pub line: usize,
@@ -273,10 +277,10 @@ impl Grammar {
     }
 
     pub(crate) fn production(&self, number: u32) -> Production<'_> {
-        let StoredProduction { lhs, pop, ref rhs, weight, line } =
+        let StoredProduction { lhs, pop, detail, ref rhs, weight, line } =
             self.content.productions[number as usize];
         let rhs = &self.content.right_sides[rhs.start as usize..rhs.end as usize];
-        Production { lhs, pop, rhs, weight, line }
+        Production { lhs, pop, detail, rhs, weight, line }
     }
 
     pub(crate) fn productions(&self) -> impl ExactSizeIterator<Item = Production<'_>> {

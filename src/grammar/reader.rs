@@ -205,7 +205,7 @@ impl<'a> Reader<'a> {
             self.scanner.skip_space();
         }
         let LeftSide { symbol: lhs, pop } = left;
-        self.builder.add(Draft { lhs, pop, rhs: &self.rhs, weight, line, span })
+        self.builder.add(Draft { lhs, pop, detail: 0, rhs: &self.rhs, weight, line, span })
     }
 
     fn category(&mut self) -> Result<()> {

@@ -54,6 +54,7 @@ impl Grammar {
         content.productions.push(StoredProduction {
             lhs,
             pop: None,
+            detail: 0,
             rhs: at..at + 1,
             weight: 1.0,
             line,
