@@ -39,6 +39,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let (grammar, bounds) = (args.reading.load(&args.grammar)?, args.bounds.bounds());
+    grammar.require_context_free_or_indexed("checking against the language")?;
     if args.schema.schema.is_none() && grammar.formalism() == Formalism::ContextFree {
         return report(grammar.verify(bounds), args.json);
     }

@@ -9,7 +9,7 @@ use super::verdict::Verdict;
 use crate::budget::Limits;
 use crate::budget::Stop;
 use crate::error::Result;
-use crate::grammar::{Facts, Input};
+use crate::grammar::{Facts, Formalism, Input};
 use crate::schema::Schema;
 
 /// How far a rejected input can be continued to a sentence, and how.
@@ -41,14 +41,14 @@ impl Parser {
 }
 
 impl Parse {
-    /// Where the input went wrong, if it was rejected and the grammar has no indices.
+    /// Where the input went wrong, if it was rejected and the grammar is context-free.
     ///
     /// This speaks of the grammar's language, so it is the same whichever schema ran.
     pub fn expected(&self) -> Result<Option<Expected>> {
         let (parser, input) = (&self.parser, self.input());
         if self.verdict() != Verdict::Reject
             || !parser.schema().uses_grammar()
-            || parser.grammar().has_indices()
+            || parser.grammar().needed_formalism() != Formalism::ContextFree
         {
             return Ok(None);
         }

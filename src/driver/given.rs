@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::given_mcfg;
 use crate::engine::Rows;
 use crate::grammar::{Grammar, Input, Symbol, SymbolKind};
 use crate::lang::given::Given;
@@ -55,6 +56,10 @@ fn grammar_rows(relation: Given, vocabulary: &Vocabulary, constants: &[Symbol]) 
         }
         Given::Pops => Rows::of(productions().filter_map(|(p, it, _)| Some([p, it.pop?]))),
         Given::Pushes => Rows::of(elements().filter_map(|(element, d)| Some([d, element.push?]))),
+        Given::Child => given_mcfg::children(grammar),
+        Given::Component => given_mcfg::components(grammar),
+        Given::WordPart => given_mcfg::word_parts(grammar),
+        Given::VariablePart => given_mcfg::variable_parts(grammar),
         Given::EndMarker => Rows::of([[vocabulary.end_marker()]]),
         Given::Constant => {
             Rows::of(constants.iter().zip(0..).map(|(&symbol, number)| [number, symbol]))

@@ -11,6 +11,7 @@ mod chart;
 mod derivations;
 mod expected;
 mod given;
+mod given_mcfg;
 mod parse;
 mod parser;
 mod run;

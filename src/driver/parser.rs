@@ -9,7 +9,7 @@ use super::verdict::Verdict;
 use crate::budget::Limits;
 use crate::error::Result;
 use crate::forest::Ranker;
-use crate::grammar::{Facts, Formalism, Grammar, add_facts};
+use crate::grammar::{Facts, Grammar, add_facts};
 use crate::lang::program::Role;
 use crate::schema::Schema;
 
@@ -103,13 +103,15 @@ impl Parser {
 }
 
 fn refusal(grammar: &Grammar, schema: &Schema, prepared: &Prepared) -> Option<(Verdict, String)> {
-    if schema.formalism() == Formalism::ContextFree && grammar.has_indices() {
+    if schema.uses_grammar() && !grammar.can_be_read_as(schema.formalism()) {
         let advice = Schema::default_for(grammar)
             .map(|it| format!("; use `{}`", it.name()))
             .unwrap_or_default();
         let reason = format!(
-            "`{}` reads context-free grammars, and this one has indices{advice}",
-            schema.name()
+            "`{}` reads {} grammars, and this one has {}{advice}",
+            schema.name(),
+            schema.formalism(),
+            grammar.formalism().addition()
         );
         return Some((Verdict::Unsupported, reason));
     }

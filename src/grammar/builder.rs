@@ -167,10 +167,10 @@ pub(super) fn parse_formalism(
     name: &str,
     error: impl FnOnce(String) -> Error,
 ) -> Result<Formalism> {
-    let all = [Formalism::ContextFree, Formalism::Indexed, Formalism::Sequential];
+    let all = [Formalism::ContextFree, Formalism::Indexed, Formalism::Sequential, Formalism::Mcfg];
     all.into_iter().find(|formalism| formalism.name() == name).ok_or_else(|| {
         let error = error(format!("unknown formalism `{}`", shorten(name)))
-            .with_help("the formalisms are `context-free`, `indexed` and `sequential`");
+            .with_help("the formalisms are `context-free`, `indexed`, `sequential` and `mcfg`");
         suggest(error, name, all.into_iter().map(Formalism::name))
     })
 }

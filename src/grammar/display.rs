@@ -21,6 +21,9 @@ impl Grammar {
         out: &mut fmt::Formatter<'_>,
         production: Production<'_>,
     ) -> fmt::Result {
+        if !self.layout(production).is_empty() {
+            return out.write_str(&self.show_components(production, "->"));
+        }
         self.write_symbol(out, production.lhs, production.pop)?;
         out.write_str(" ->")?;
         if production.rhs.is_empty() && self.find(SymbolKind::Nonterminal, EPSILON).is_none() {

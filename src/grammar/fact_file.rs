@@ -9,7 +9,7 @@ use super::fact_reader::{read_facts, read_weight};
 use super::input::Splitter;
 use super::json::Json;
 use super::message::{Span, shorten};
-use super::{Element, Entry, Facts, Grammar, Symbol, SymbolKind, reader};
+use super::{Element, Entry, Facts, Formalism, Grammar, Symbol, SymbolKind, mcfg, reader};
 use crate::error::{ErrorKind, Excerpt, Result, Warning};
 use crate::text::{Document, ReadOptions};
 
@@ -126,11 +126,16 @@ fn read_grammar(json: Json<'_>, document: &Document) -> Result<Grammar> {
     if list.is_empty() {
         return Err(productions.error("the grammar has no productions"));
     }
+    let mut checker = mcfg::Checker::new(document.excerpt());
     for production in list {
         cursor.advance(&document.text, production.span().start);
-        read_production(production, cursor.line, &mut builder)?;
+        if builder.formalism == Some(Formalism::Mcfg) {
+            mcfg::read_json_production(production, cursor.line, &mut checker, &mut builder)?;
+        } else {
+            read_production(production, cursor.line, &mut builder)?;
+        }
     }
-    builder.finish()
+    checker.finish(builder)
 }
 
 fn read_production(json: Json<'_>, line: usize, builder: &mut Builder<'_>) -> Result<()> {

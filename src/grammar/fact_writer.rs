@@ -4,7 +4,9 @@ use std::io::{self, BufWriter, Write};
 
 use super::fact_file::VERSION;
 use super::lattice_json::write_lattice;
-use super::{Element, Entry, FactValue, FactWeight, Facts, Grammar, Input, Production, SymbolKind};
+use super::{
+    Element, Entry, FactValue, FactWeight, Facts, Grammar, Input, Part, Production, SymbolKind,
+};
 
 /// Writes a fact file that reads back as the same grammar, facts and entries. With
 /// [`Grammar::empty`] the file has no grammar.
@@ -60,12 +62,28 @@ impl<W: Write> Writer<'_, W> {
         if let Some(index) = production.pop {
             self.string_after(", \"pop\": ", self.grammar.name(index))?;
         }
-        self.text(", \"rhs\": ")?;
-        self.array(production.rhs, Self::element)?;
+        if self.grammar.layout(production).is_empty() {
+            self.text(", \"rhs\": ")?;
+            self.array(production.rhs, Self::element)?;
+        } else {
+            self.components(production)?;
+        }
         if self.grammar.is_weighted() {
             write!(self.out, ", \"weight\": {:?}", production.weight)?;
         }
         self.text("}")
+    }
+
+    fn components(&mut self, production: Production<'_>) -> io::Result<()> {
+        let grammar = self.grammar;
+        let part = |writer: &mut Self, part| match part {
+            Part::Word(word) => writer.terminal(grammar.name(word)),
+            Part::Variable { child, component } => write!(writer.out, "[{child}, {component}]"),
+        };
+        self.text(", \"components\": ")?;
+        self.array(grammar.components(production), |writer, parts| writer.array(parts, part))?;
+        self.text(", \"rhs\": ")?;
+        self.array(grammar.children(production), |writer, it| writer.string(grammar.name(it)))
     }
 
     fn element(&mut self, element: &Element) -> io::Result<()> {

@@ -29,15 +29,18 @@ pub enum Formalism {
     Indexed,
     /// Van Eijck's grammars: a stack of indices is divided among the nonterminals, in order.
     Sequential,
+    /// Multiple context-free grammars: a nonterminal derives a tuple of strings.
+    Mcfg,
 }
 
 impl Formalism {
-    /// Its name in grammar files: `context-free`, `indexed` or `sequential`.
+    /// Its name in grammar files: `context-free`, `indexed`, `sequential` or `mcfg`.
     pub fn name(self) -> &'static str {
         match self {
             Self::ContextFree => "context-free",
             Self::Indexed => "indexed",
             Self::Sequential => "sequential",
+            Self::Mcfg => "mcfg",
         }
     }
 }
@@ -57,6 +60,8 @@ pub(super) struct Content {
     pub productions: Vec<StoredProduction>,
     /// The right sides of all productions, one after another.
     pub right_sides: Vec<Element>,
+    /// The layouts of an MCFG. A production's detail is 0, or 1 more than its layout's place here.
+    pub layouts: Vec<Vec<Piece>>,
     pub is_weighted: bool,
     pub warnings: Vec<Warning>,
     pub facts: Arc<Facts>,
@@ -93,6 +98,15 @@ pub(super) struct StoredProduction {
 pub(crate) struct Element {
     pub symbol: Symbol,
     pub push: Option<Symbol>,
+}
+
+/// One step in spelling out the left side of an MCFG production. `mcfg/mod.rs` has an example.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Piece {
+    /// A component of an element of the right side. A word has one component.
+    Of { element: u32, component: u32 },
+    /// The left side's next component begins.
+    Comma,
 }
 
 #[derive(Clone, Copy)]
@@ -242,13 +256,23 @@ impl Grammar {
         helpers.binary_search_by_key(&symbol, |it| it.0).map_or(symbol, |at| helpers[at].1)
     }
 
+    pub(crate) fn has_layouts(&self) -> bool {
+        !self.content.layouts.is_empty()
+    }
+
+    /// Empty if the production joins its right side from left to right, as a context-free one does.
+    pub(super) fn layout(&self, production: Production<'_>) -> &[Piece] {
+        let place = (production.detail as usize).checked_sub(1);
+        place.and_then(|place| self.content.layouts.get(place)).map_or(&[], Vec::as_slice)
+    }
+
     pub(crate) fn has_indices(&self) -> bool {
         self.symbols(SymbolKind::Index).next().is_some()
     }
 
     /// The same productions, with their indices read in another way, if that way has indices.
     pub(crate) fn read_as(&self, formalism: Formalism) -> Grammar {
-        let applies = formalism != Formalism::ContextFree && self.has_indices();
+        let applies = formalism.has_stacks() && self.has_indices();
         Grammar { formalism: if applies { formalism } else { self.formalism }, ..self.clone() }
     }
 
@@ -302,6 +326,7 @@ impl PartialEq for Grammar {
             same(ours.lhs, theirs.lhs)
                 && same_index(ours.pop, theirs.pop)
                 && ours.weight == theirs.weight
+                && self.layout(ours) == other.layout(theirs)
                 && ours.rhs.len() == theirs.rhs.len()
                 && ours.rhs.iter().zip(theirs.rhs).all(|(ours, theirs)| {
                     same(ours.symbol, theirs.symbol) && same_index(ours.push, theirs.push)

@@ -16,6 +16,9 @@ pub(super) const EPSILON: &str = "ε";
 
 pub(super) fn read(document: Document) -> Result<Grammar> {
     let document = document.into_plain_text();
+    if super::mcfg::is_mcfg(&document) {
+        return super::mcfg::read(&document);
+    }
     let mut reader = Reader {
         document: &document,
         scanner: Scanner::new(document.excerpt()),

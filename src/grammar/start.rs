@@ -16,7 +16,14 @@ impl Grammar {
     /// If no production has `name` as its left side.
     pub fn with_start(&self, name: &str) -> Result<Self> {
         let error = |message| Error::new(ErrorKind::Usage, format!("{message} in {}", self.file()));
-        Ok(Self { start: self.find_start(&normalize(name), error)?, ..self.clone() })
+        let start = self.find_start(&normalize(name), error)?;
+        if self.productions().any(|it| it.lhs == start && self.fan_out(it) > 1) {
+            return Err(error(format!(
+                "the start symbol `{}` has several components",
+                shorten(name)
+            )));
+        }
+        Ok(Self { start, ..self.clone() })
     }
 
     /// The nonterminal of this name, if it has a production. `error` gives a message its place.

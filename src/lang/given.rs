@@ -45,4 +45,9 @@ given_relations! {
     Opening "opening",
     Closing "closing",
     State "state",
+    // rules/lib/mcfg.dl
+    Child "child",
+    Component "component",
+    WordPart "word_part",
+    VariablePart "variable_part",
 }

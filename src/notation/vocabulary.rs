@@ -126,6 +126,9 @@ impl Vocabulary {
     /// `X → α β`, or with a dot `X → α · β`.
     pub(crate) fn show_production(&self, production: u32, dot: Option<usize>) -> String {
         let production = self.grammar.production(production);
+        if dot.is_none() && self.grammar.has_layouts() {
+            return self.grammar.show_components(production, "→");
+        }
         let show = |&Element { symbol, push }: &Element| match push {
             Some(index) => format!("{}[{}]", self.name(symbol), self.name(index)),
             None => self.show_symbol(symbol),

@@ -50,12 +50,13 @@ impl Schema {
         Err(suggest(error, name, Schema::names()))
     }
 
-    /// The schema that suits the grammar's formalism: `earley-fast`, `sig` or `indexed`.
+    /// The schema that suits the grammar's formalism: `earley-fast`, `sig`, `indexed` or `mcfg`.
     pub fn default_for(grammar: &Grammar) -> Result<Schema> {
         Schema::built_in(match grammar.formalism() {
             Formalism::ContextFree => "earley-fast",
             Formalism::Sequential => "sig",
             Formalism::Indexed => "indexed",
+            Formalism::Mcfg => "mcfg",
         })
     }
 
@@ -132,11 +133,12 @@ impl Schema {
         self.engine
     }
 
-    /// How it reads a grammar's indices. Every schema reads grammars that have none.
+    /// The grammars that it is for. Every schema that uses a grammar reads context-free ones too.
     pub fn formalism(&self) -> Formalism {
         match self.program().formalism.as_ref().map(|name| name.text.as_str()) {
             Some("indexed") => Formalism::Indexed,
             Some("sequential") => Formalism::Sequential,
+            Some("mcfg") => Formalism::Mcfg,
             _ => Formalism::ContextFree,
         }
     }

@@ -92,6 +92,7 @@ impl Analysis {
     ///
     /// If a limit is reached.
     pub fn new(grammar: &Grammar, limits: Limits) -> Result<Analysis> {
+        grammar.require_context_free_or_indexed("the analysis")?;
         let run = analyse(grammar, "analysis/symbols", limits)?;
         let mut by_name: Vec<Symbol> = (0..grammar.symbol_count()).collect();
         by_name.sort_by_key(|&symbol| grammar.name(symbol));

@@ -38,6 +38,7 @@ impl Grammar {
         direction: Direction,
         bounds: Bounds,
     ) -> Result<impl Iterator<Item = Result<SemanticObject>> + use<>> {
+        self.require_context_free_or_indexed("generating")?;
         let mut runner = Runner::new(self, bounds);
         check_request(&mut runner, semantics, direction)?;
         Ok(Deepening {

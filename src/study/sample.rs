@@ -28,6 +28,7 @@ impl Grammar {
         seed: u64,
         bounds: Bounds,
     ) -> Result<impl Iterator<Item = Result<SemanticObject>> + use<>> {
+        self.require_context_free_or_indexed("generating")?;
         let (mut runner, mut random) = (Runner::new(self, bounds), Rng::with_seed(seed));
         let vocabulary = Arc::new(Vocabulary::new(self));
         let source = Population::new(&mut runner, &vocabulary)?;

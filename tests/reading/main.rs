@@ -4,4 +4,5 @@ mod fact_files;
 mod facts;
 mod grammars;
 mod inputs;
+mod mcfg;
 mod properties;

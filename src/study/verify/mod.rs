@@ -12,7 +12,7 @@ pub use check::{Check, CheckStatus};
 
 use super::bounds::Bounds;
 use crate::error::Result;
-use crate::grammar::Grammar;
+use crate::grammar::{Formalism, Grammar};
 use check::Evidence;
 use sets::Sets;
 
@@ -40,9 +40,9 @@ impl Grammar {
     pub fn verify(&self, bounds: Bounds) -> impl Iterator<Item = Check> + use<> {
         let mut sets = Sets::new(self, bounds);
         claims().map(move |&(name, statement, test)| {
-            let evidence = match sets.grammar().has_indices() {
-                true => Ok(Evidence::skipped("it is about grammars without indices")),
-                false => test(&mut sets),
+            let evidence = match sets.grammar().needed_formalism() {
+                Formalism::ContextFree => test(&mut sets),
+                _ => Ok(Evidence::skipped("it is about context-free grammars")),
             };
             Check::new(name, statement, evidence)
         })

@@ -48,6 +48,7 @@ impl Grammar {
 }
 
 fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result<()> {
+    sets.grammar().require_context_free_or_indexed("checking against the language")?;
     let parser = sets.runner.parser(schema)?;
     if let Some(reason) = parser.unsupported() {
         return Err(Error::new(ErrorKind::Usage, reason));

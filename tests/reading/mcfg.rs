@@ -1,0 +1,102 @@
+//! Multiple context-free grammars, as text and in fact files.
+
+use chartlog::{Facts, Formalism, Grammar, Result, write_fact_file};
+
+fn read(productions: &str) -> Result<Grammar> {
+    Grammar::from_text(&format!("%formalism mcfg\n{productions}"))
+}
+
+fn load(name: &str, content: impl AsRef<[u8]>) -> Result<Grammar> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    std::fs::write(&path, content).unwrap();
+    Grammar::load(path)
+}
+
+fn from_json(productions: &str) -> Result<Grammar> {
+    let grammar = format!(r#"{{"formalism": "mcfg", "productions": [{productions}]}}"#);
+    load("g.json", format!(r#"{{"grammar": {grammar}}}"#))
+}
+
+const SWAPS: &str = "\
+S(y x) -> A(x, y) [1]
+S(x y) -> A(x, y) [2]
+A(z 'a' x, \"it's\" y) → V'(z) A(y,x) [0.5]  # a comment
+A(ε, ) ->
+V' -> 'v' V' | ε [3]
+   | S
+";
+
+#[test]
+fn a_grammar_reads_back_from_its_text_and_its_fact_file() {
+    let grammar = read(SWAPS).unwrap();
+    assert_eq!((grammar.formalism(), grammar.production_count()), (Formalism::Mcfg, 7));
+    assert!(grammar.to_string().contains("A(x0 'a' y1, \"it's\" y0) -> V'(x0) A(y0, y1) [0.5]"));
+    assert_eq!(Grammar::from_text(&grammar.to_string()).unwrap(), grammar);
+    let mut file = Vec::new();
+    write_fact_file(&mut file, &grammar, &Facts::new(), []).unwrap();
+    assert_eq!(load("g.json", file).unwrap(), grammar);
+    assert_eq!(load("g.mcfg", SWAPS).unwrap(), grammar);
+    assert_ne!(read(&SWAPS.replace("A(y,x)", "A(x,y)")).unwrap(), grammar);
+}
+
+#[test]
+fn a_production_is_repeated_whatever_its_variables_are_called() {
+    let grammar = read("S(x y) -> A(y, x)\nS(u v) -> A(v, u)\nA('a', 'b') ->").unwrap();
+    assert_eq!((grammar.production_count(), grammar.warnings().len()), (2, 1));
+}
+
+#[test]
+fn a_fault_in_the_text_is_shown_at_its_line() {
+    let faults = [
+        ("S(x x) -> A(x)", "2:5", "`x` is used twice"),
+        ("S(x) -> A(x, y)", "2:14", "`y` is dropped"),
+        ("S(dog) ->", "2:3", "no child has the variable `dog`"),
+        ("S(x) -> A(x) B(x)", "2:16", "twice on the right side"),
+        ("S(x y) -> A(x y)", "2:15", "is one variable"),
+        ("S(x) -> A(x) 'a'", "2:14", "a word cannot stand among the children"),
+        ("S(x) -> A", "2:9", "needs a variable for each component"),
+        ("S -> A(x)", "2:6", "the left side has no components"),
+        ("S('a') -> | S", "2:11", "only context-free productions have `|`"),
+        ("S('a' -> A(x)", "2:7", "expected a variable, a quoted word, `,` or `)`"),
+        ("S(x) <- A(x)", "2:6", "expected `->`"),
+        ("S('a') -> [0.5] [0.5]", "2:17", "expected the end of the line"),
+        ("S(x y) -> A(x, y)\n\nA('a') ->", "4:1", "has 1 component here, but 2 on line 2"),
+        ("A('a', 'b') ->", "2:1", "the start symbol `A` has 2 components"),
+        ("%formalism indexed", "2:12", "contradicts an earlier `%formalism`"),
+    ];
+    for (text, place, cause) in faults {
+        let error = read(text).unwrap_err().to_string();
+        assert!(error.contains(&format!(":{place}:")) && error.contains(cause), "{text}: {error}");
+    }
+    assert!(read(SWAPS).unwrap().with_start("A").unwrap_err().to_string().contains("components"));
+}
+
+#[test]
+fn a_fault_in_a_fact_file_is_named() {
+    let faults = [
+        ("[[[0, 0], [0, 0]]]", "component 0 of child 0 is used twice"),
+        ("[[[0, 1]]]", "component 0 of this child is never used"),
+        ("[[]]", "component 0 of this child is never used"),
+        ("[[[1, 0]]]", "`rhs` has no child 1"),
+        ("[[[0]]]", "a variable has two parts"),
+        ("[]", "a left side needs a component"),
+        ("[[[0, 0], [0, 1]]]", "`S` has 2 components here, but 1 on line 1"),
+        ("[[[0, 0]], [[0, 1]]]", "the start symbol `S` has 2 components"),
+    ];
+    for (components, cause) in faults {
+        let production = format!(r#"{{"lhs": "S", "components": {components}, "rhs": ["S"]}}"#);
+        let error = from_json(&production).unwrap_err().to_string();
+        assert!(error.contains(cause), "{components}: {error}");
+    }
+}
+
+#[test]
+fn no_cut_of_a_grammar_makes_the_reader_panic() {
+    for (at, character) in SWAPS.char_indices() {
+        let (before, after) = (&SWAPS[..at], &SWAPS[at + character.len_utf8()..]);
+        for grammar in [read(before), read(&format!("{before}{after}"))].into_iter().flatten() {
+            assert_eq!(Grammar::from_text(&grammar.to_string()).unwrap(), grammar);
+        }
+    }
+}
