@@ -26,6 +26,7 @@
 //! Nothing here prints, exits or panics on its input. The default feature `cli` builds the
 //! `chartlog` command; turn it off to leave out that command's dependencies.
 
+mod answers;
 mod budget;
 mod compare;
 pub mod display;
@@ -43,14 +44,16 @@ mod record;
 mod schema;
 mod study;
 mod text;
+mod tree;
 
+pub use answers::{Derivations, Marginal, ProductionRef};
 pub use budget::{Interrupt, Limits};
 pub use compare::{
     CompareOptions, Comparison, ComparisonTable, Corpus, Figure, compare, schemata_for,
 };
 pub use driver::{ChartItem, Expected, Parse, Parser, ParserOptions, RuleStats, Verdict};
 pub use error::{Error, ErrorKind, Place, Result, Warning};
-pub use forest::{Count, Node, ProductionRef, Semiring, Tree, Visit};
+pub use forest::{Count, Semiring};
 pub use grammar::{
     Case, Entry, Expectation, FactValue, FactWeight, Facts, Formalism, Grammar, Input, InputFile,
     LatticeEdge, Suite, write_fact_file,
@@ -64,6 +67,7 @@ pub use study::{
     SemanticObject, Semantics,
 };
 pub use text::{Encoding, InputFormat, ReadOptions};
+pub use tree::{Node, Tree, Visit};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -54,6 +54,15 @@ impl Budget {
         self.deadline
     }
 
+    /// A budget for side work, which may run out without ending this one.
+    pub fn part(&self, items: u64) -> Budget {
+        Budget::new(items, self.deadline)
+    }
+
+    pub fn items_left(&self) -> u64 {
+        self.items_left.get()
+    }
+
     /// Counts some units of work, each about one lookup, and says whether there is time for them.
     #[inline(always)]
     pub fn spend(&self, work: u32) -> bool {

@@ -2,13 +2,12 @@
 //!
 //! `given` and `user_facts` turn a grammar and an input into tuples. `run` hands them to the
 //! engine, once for the grammar and then for each input, and `verdict` judges the result. `parser`
-//! and `parse` are the public face of those two phases. `chart`, `derivations` and `expected` add
-//! the questions that a `Parse` answers, and leave the work to `proof`, `forest` and `notation`.
+//! and `parse` are the public face of those two phases. `chart` and `expected` add questions
+//! that a `Parse` answers. Those about trees and weights are in `src/answers`.
 //!
 //! Start with `run.rs`.
 
 mod chart;
-mod derivations;
 mod expected;
 mod given;
 mod given_mcfg;

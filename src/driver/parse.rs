@@ -1,7 +1,6 @@
 //! The result for one input: its verdict, and on demand its trees and their weights.
 
 use std::fmt;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
@@ -11,8 +10,8 @@ use super::verdict::{Verdict, judge};
 use crate::budget::Budget;
 use crate::engine::Fact;
 use crate::error::Result;
-use crate::forest::Forest;
 use crate::grammar::Input;
+use crate::proof::Memo;
 
 /// What a [`Parser`] found for one input.
 ///
@@ -26,8 +25,7 @@ pub struct Parse {
     verdict: Verdict,
     reason: Option<String>,
     nanoseconds: AtomicU64,
-    pub(super) forest: OnceLock<Result<Forest>>,
-    pub(super) are_derivations: OnceLock<Result<()>>,
+    pub(crate) memo: Memo,
 }
 
 impl Parser {
@@ -51,16 +49,7 @@ impl Parse {
             None => judge(&run, &input),
         };
         let nanoseconds = AtomicU64::new(began.elapsed().as_nanos() as u64);
-        Parse {
-            parser,
-            run,
-            input,
-            verdict,
-            reason,
-            nanoseconds,
-            forest: OnceLock::new(),
-            are_derivations: OnceLock::new(),
-        }
+        Parse { parser, run, input, verdict, reason, nanoseconds, memo: Memo::default() }
     }
 
     /// Whether the input is in the language.
@@ -118,7 +107,7 @@ impl Parse {
         &self.run
     }
 
-    pub(super) fn goal(&self) -> Option<Fact> {
+    pub(crate) fn goal(&self) -> Option<Fact> {
         self.run.goal().filter(|_| self.verdict == Verdict::Accept)
     }
 }

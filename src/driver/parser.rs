@@ -8,7 +8,6 @@ use super::run::Prepared;
 use super::verdict::Verdict;
 use crate::budget::Limits;
 use crate::error::Result;
-use crate::forest::Ranker;
 use crate::grammar::{Facts, Grammar, add_facts};
 use crate::lang::program::Role;
 use crate::schema::Schema;
@@ -34,7 +33,6 @@ pub struct Parser {
 pub(super) struct Shared {
     /// The verdict and reason of every input, if the grammar alone settles them.
     pub refusal: Option<(Verdict, String)>,
-    pub ranker: Ranker,
     /// The rules that explain rejections, prepared at the first.
     pub explainer: OnceLock<Prepared>,
     preparation: Duration,
@@ -53,7 +51,6 @@ impl Parser {
             Prepared::new(grammar, schema, options.limits).ignoring_case(options.ignore_case);
         let shared = Shared {
             refusal: refusal(grammar, schema, &prepared),
-            ranker: Ranker::new(grammar.clone(), schema.formalism()),
             explainer: OnceLock::new(),
             preparation: began.elapsed(),
         };

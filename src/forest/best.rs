@@ -1,31 +1,42 @@
 //! The best derivation of every node, and the order in which derivations rank.
 
-use super::{Child, Clock, Edge, Forest};
+use std::cmp::Ordering;
+
+use super::graph::{Child, Edge, Leaf};
+use super::order::Forest;
+use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
 
 /// Less is better: the greater weight, then the smaller tree, then an arbitrary but fixed order.
 ///
 /// No part depends on how nodes are numbered, so both engines rank ties alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Score {
-    /// The negated log of the weight, in fixed point, so that equal products tie exactly.
+    /// The negated log of the weight. It is in fixed point, so that the order of adding is of no
+    /// account.
     cost: i64,
-    /// Productions, and below them edges, so that going round any cycle adds to it.
+    /// Leaves, and in the low bits edges, so that going round any cycle adds to it.
     size: u64,
     checksum: u32,
+    /// The number of leaves whose costs were rounded, each by half a unit at most.
+    roundings: u32,
 }
 
 const COST_UNIT: f64 = (1u64 << 36) as f64;
-const PRODUCTION_SIZE: u64 = 1 << 24;
+const LEAF_SIZE: u64 = 1 << 24;
 
 impl Score {
-    const EMPTY: Score = Score { cost: 0, size: 0, checksum: 0 };
-    const UNKNOWN: Score = Score { cost: i64::MAX, size: u64::MAX, checksum: u32::MAX };
+    const EMPTY: Score = Score { cost: 0, size: 0, checksum: 0, roundings: 0 };
+    const UNKNOWN: Score =
+        Score { cost: i64::MAX, size: u64::MAX, checksum: u32::MAX, roundings: 0 };
 
-    fn of_production(number: u32, weight: f64) -> Score {
-        // Rounding against the production keeps a cycle of weight 1 from seeming to gain.
-        let cost = if weight == 1.0 { 0.0 } else { (0.01 - weight.ln() * COST_UNIT).ceil() };
-        Score { cost: cost as i64, size: PRODUCTION_SIZE, checksum: number + 1 }
+    fn of_leaf(leaf: &Leaf, log_weight: f64) -> Score {
+        Score {
+            cost: (-log_weight * COST_UNIT).round() as i64,
+            size: if leaf.adds_size { LEAF_SIZE } else { 0 },
+            checksum: leaf.tie_breaker,
+            roundings: (log_weight != 0.0).into(),
+        }
     }
 
     #[inline(always)]
@@ -36,6 +47,18 @@ impl Score {
             cost: self.cost.saturating_add(right.cost),
             size: self.size.saturating_add(right.size).saturating_add(1),
             checksum: (mixed >> 32) as u32 ^ mixed as u32,
+            roundings: self.roundings.saturating_add(right.roundings),
+        }
+    }
+
+    /// Costs tie if rounding alone can explain their difference. So 0.5 × 0.5 ties with 0.25, and
+    /// a cycle whose weights multiply to 1 never seems to gain.
+    #[inline(always)]
+    fn compare_weight_and_size(&self, other: &Score) -> Ordering {
+        let slack = (u64::from(self.roundings) + u64::from(other.roundings)).div_ceil(2);
+        match self.cost.abs_diff(other.cost) > slack {
+            true => self.cost.cmp(&other.cost),
+            false => self.size.cmp(&other.size),
         }
     }
 
@@ -48,86 +71,99 @@ impl Score {
         Err(Error::new(ErrorKind::Limit, message).with_help("scale the weights towards 1"))
     }
 
-    pub fn productions(self) -> u64 {
-        self.size / PRODUCTION_SIZE
+    /// About how many nodes the tree has.
+    pub fn tree_size(self) -> u64 {
+        (self.size / LEAF_SIZE).max(1)
     }
 }
 
-/// The scores of a grammar's productions.
-pub struct Scores(Vec<Score>);
-
-impl Scores {
-    /// No weight that is used may be 0.
-    pub fn new(weights: impl Iterator<Item = f64>) -> Scores {
-        Scores(
-            weights.zip(0..).map(|(weight, number)| Score::of_production(number, weight)).collect(),
-        )
+impl Ord for Score {
+    #[inline(always)]
+    fn cmp(&self, other: &Score) -> Ordering {
+        self.compare_weight_and_size(other).then(self.checksum.cmp(&other.checksum))
     }
 }
 
-pub struct Best<'a> {
-    productions: &'a Scores,
+impl PartialOrd for Score {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Score) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+pub struct Best {
+    leaves: Vec<Score>,
     nodes: Vec<Score>,
     /// Which of its edges gives each node its score.
     pub edges: Vec<u32>,
 }
 
-impl Best<'_> {
+impl Best {
     #[inline(always)]
     pub fn score(&self, child: Child) -> Score {
-        match child.node() {
-            Some(node) => self.nodes[node],
-            None => child.production().map_or(Score::EMPTY, |it| self.productions.0[it as usize]),
-        }
+        child.value(&self.nodes, &self.leaves, Score::EMPTY)
     }
 
-    /// Says whether the node's weight or size improved, and whether anything changed.
+    /// Gives a node the best score that its edges now have, and returns the one that it had.
     #[inline]
-    fn update(&mut self, node: usize, edges: &[Edge]) -> (bool, bool) {
+    fn update(&mut self, node: usize, edges: &[Edge], is_cyclic: bool) -> Score {
         let mut best = (Score::UNKNOWN, 0);
         for (&[left, right], at) in edges.iter().zip(0..) {
             let (left, right) = (self.score(left), self.score(right));
-            if left.cost.saturating_add(right.cost) <= best.0.cost
-                && left != Score::UNKNOWN
-                && right != Score::UNKNOWN
-            {
-                best = best.min((left.join(right), at));
+            if is_cyclic && (left == Score::UNKNOWN || right == Score::UNKNOWN) {
+                continue;
+            }
+            let score = left.join(right);
+            if score < best.0 {
+                best = (score, at);
             }
         }
-        let before = std::mem::replace(&mut self.nodes[node], best.0);
         self.edges[node] = best.1;
-        ((best.0.cost, best.0.size) < (before.cost, before.size), best.0 != before)
+        std::mem::replace(&mut self.nodes[node], best.0)
     }
 }
 
 impl Forest {
-    /// Bellman and Ford's algorithm on each cycle, since weights may exceed 1.
-    pub(super) fn best<'a>(&self, productions: &'a Scores, clock: &mut Clock) -> Result<Best<'a>> {
+    /// Bellman and Ford's algorithm on each cycle, since weights may exceed 1. No leaf that is
+    /// used may get minus infinity from `log_weight`.
+    pub(super) fn best(&self, log_weight: fn(&Leaf) -> f64, budget: &Budget) -> Result<Best> {
         let count = self.graph.node_count();
-        let mut best =
-            Best { productions, nodes: vec![Score::UNKNOWN; count], edges: vec![0; count] };
+        let leaves = self.graph.leaves.iter().map(|leaf| Score::of_leaf(leaf, log_weight(leaf)));
+        let mut best = Best {
+            leaves: leaves.collect(),
+            nodes: vec![Score::UNKNOWN; count],
+            edges: vec![0; count],
+        };
         for component in self.components.iter() {
-            for round in 0.. {
-                let (mut has_improved, mut is_unbounded) = (false, false);
-                let has_changed = self.sweep(component.nodes, clock, |node, edges| {
-                    let (improved, changed) = best.update(node, edges);
-                    has_improved |= improved;
-                    is_unbounded |= best.nodes[node].cost == i64::MIN;
-                    changed
+            if !component.is_cyclic {
+                self.sweep(component.nodes, budget, |node, edges| {
+                    best.update(node, edges, false);
+                    false
                 })?;
-                if component.is_cyclic
-                    && (is_unbounded || (has_improved && round >= component.nodes.len()))
-                {
-                    let message = "there is no best tree: a cycle of productions raises the weight each time round";
-                    return Err(Error::new(ErrorKind::NoTrees, message)
-                        .with_help("lower the weights on the cycle"));
+                continue;
+            }
+            // Sizes that have saturated order nothing, so checksums then need not settle.
+            for round in 0..=2 * component.nodes.len() + 1 {
+                let (mut has_improved, mut is_unbounded) = (false, false);
+                let has_changed = self.sweep(component.nodes, budget, |node, edges| {
+                    let (before, after) = (best.update(node, edges, true), best.nodes[node]);
+                    has_improved |= after.compare_weight_and_size(&before).is_lt();
+                    is_unbounded |= after.cost == i64::MIN;
+                    after != before
+                })?;
+                if is_unbounded || (has_improved && round >= component.nodes.len()) {
+                    return Err(no_best_tree());
                 }
-                // Sizes that have saturated order nothing, so checksums then need not settle.
-                if !(has_changed && component.is_cyclic) || round > 2 * component.nodes.len() {
+                if !has_changed {
                     break;
                 }
             }
         }
         Ok(best)
     }
+}
+
+fn no_best_tree() -> Error {
+    let message = "there is no best tree: a cycle of productions raises the weight each time round";
+    Error::new(ErrorKind::NoTrees, message).with_help("lower the weights on the cycle")
 }

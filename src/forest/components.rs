@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Graph, NodeId, ROOT};
+use super::graph::{Child, Graph, NodeId};
 
 pub struct Components {
     order: Vec<NodeId>,
@@ -19,9 +19,10 @@ pub struct Component<'a> {
     pub is_cyclic: bool,
 }
 
+/// A node on the path of the search.
 struct Visit<'a> {
     node: usize,
-    children: std::slice::Iter<'a, super::Child>,
+    children: std::slice::Iter<'a, Child>,
     entered: u32,
     has_loop: bool,
 }
@@ -45,8 +46,13 @@ impl Components {
                 has_loop: false,
             }
         };
-        let mut path = vec![enter(ROOT, &mut lowest)];
-        'path: while let Some(visit) = path.last_mut() {
+        let (mut path, mut roots) = (Vec::<Visit<'_>>::new(), 0..graph.roots);
+        'path: loop {
+            let Some(visit) = path.last_mut() else {
+                let Some(root) = roots.find(|&root| lowest[root] == UNSEEN) else { break };
+                path.push(enter(root, &mut lowest));
+                continue;
+            };
             for child in visit.children.by_ref().filter_map(|child| child.node()) {
                 match lowest[child] {
                     DONE => {}
@@ -78,17 +84,13 @@ impl Components {
         components
     }
 
-    pub fn has_cycle(&self) -> bool {
-        !self.cycles.is_empty()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = Component<'_>> {
-        let (mut done, end) = (0, self.order.len());
-        let stretches =
-            self.cycles.iter().cloned().chain(std::iter::once(end..end)).flat_map(move |cycle| {
-                let before = std::mem::replace(&mut done, cycle.end)..cycle.start;
-                [(before, false), (cycle, true)]
-            });
+    /// The components that the roots reach, each after those of its children.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Component<'_>> {
+        let stretches = (0..=self.cycles.len()).flat_map(|at| {
+            let start = at.checked_sub(1).map_or(0, |before| self.cycles[before].end);
+            let cycle = self.cycles.get(at).cloned().unwrap_or(self.order.len()..self.order.len());
+            [(start..cycle.start, false), (cycle, true)]
+        });
         let stretches = stretches.filter(|(stretch, _)| !stretch.is_empty());
         stretches.map(|(stretch, is_cyclic)| Component { nodes: &self.order[stretch], is_cyclic })
     }

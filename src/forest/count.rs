@@ -5,7 +5,9 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
-use super::{Clock, Forest, Semiring};
+use super::order::Forest;
+use super::semiring::Semiring;
+use crate::budget::Budget;
 use crate::error::Result;
 
 /// A number of trees: of any size, or infinite. `Display` gives its digits, or `infinite`.
@@ -97,10 +99,11 @@ impl fmt::Display for Count {
 }
 
 impl Forest {
-    /// Every node is used by some tree, so any cycle gives infinitely many.
-    pub fn count(&self, room: u64, clock: &mut Clock) -> Result<Count> {
-        if self.components.has_cycle() {
-            return Ok(Count::INFINITE);
+    /// The number of derivations of each root.
+    pub fn counts(&self, budget: &Budget) -> Result<Vec<Count>> {
+        // Every node has a derivation, so a single root has infinitely many if there is any cycle.
+        if self.graph.roots == 1 && self.components.iter().any(|it| it.is_cyclic) {
+            return Ok(vec![Count::INFINITE]);
         }
         // A few productions can square a count at each step. One product cannot be stopped
         // half-way, nor can printing, so large numbers are charged by the square of their length.
@@ -111,6 +114,7 @@ impl Forest {
             }
             _ => 0,
         };
-        self.evaluate_within(|_| Count::one(), size, room, clock)
+        let leaves = vec![Count::one(); self.graph.leaves.len()];
+        self.evaluate_within(&leaves, Some(Count::INFINITE), size, budget)
     }
 }

@@ -1,124 +1,159 @@
 //! The least solution of `x = f(x)`, where `f` has positive terms of degree two at most.
 //!
 //! Plain iteration is tried first. Newton's method follows when that is slow, as it is near the
-//! edge of divergence (Nederhof and Satta, Computing partition functions of PCFGs).
+//! edge of divergence (Nederhof and Satta, Computing partition functions of PCFGs). Neither
+//! subtracts one value from another, so the unknowns may differ by any factor.
 
-use super::Clock;
+use super::weight::Wide;
+use crate::budget::Budget;
 use crate::error::Result;
 
+/// `coefficient · x[unknown] · x[other]`, in the equation of `x[row]`.
+#[derive(Clone, Copy)]
 pub struct Term {
-    pub coefficient: f64,
-    pub unknowns: [Option<usize>; 2],
+    pub row: u32,
+    pub coefficient: Wide,
+    pub unknown: u32,
+    pub other: Option<u32>,
 }
 
-/// The terms of each unknown's equation. All ones is a lower bound of the solution.
-pub struct System(pub Vec<Vec<Term>>);
+/// Equations in which every unknown depends on every other.
+#[derive(Default)]
+pub struct System {
+    /// The term without unknowns in each equation.
+    pub constants: Vec<Wide>,
+    /// The other terms, sorted by row.
+    pub terms: Vec<Term>,
+}
+
+pub struct Solution {
+    /// `None` if the solution is infinite.
+    pub values: Option<Vec<Wide>>,
+    pub condition: Condition,
+}
+
+/// How much the rounding of the weights can matter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Condition {
+    /// The cycles weigh well below 1.
+    Good,
+    /// They weigh nearly 1, or more.
+    Delicate,
+    /// The solution is finite, but the least increase of a weight would make it infinite.
+    Critical,
+}
 
 const PLAIN_ROUNDS: usize = 60;
 const NEWTON_ROUNDS: usize = 200;
-const SETTLED: f64 = 1e-14;
+const SETTLED: f64 = 1e-15;
 /// A cycle whose weight is this near to 1 cannot be told from one that diverges.
-const SMALLEST_PIVOT: f64 = 1e-11;
-
-fn sum(terms: &[Term], x: &[f64]) -> f64 {
-    terms
-        .iter()
-        .map(|term| {
-            term.unknowns.iter().flatten().fold(term.coefficient, |product, &at| product * x[at])
-        })
-        .sum()
-}
+const SMALLEST_PIVOT: f64 = 1e-14;
 
 impl System {
-    /// `None` if the solution is infinite.
-    pub fn solve(&self, clock: &mut Clock) -> Result<Option<Vec<f64>>> {
-        let mut x = vec![1.0; self.0.len()];
+    pub fn solve(&self, budget: &Budget) -> Result<Solution> {
+        let mut x = self.constants.clone();
         for _ in 0..PLAIN_ROUNDS {
-            let mut change: f64 = 0.0;
-            for (at, terms) in self.0.iter().enumerate() {
-                clock.spend(terms.len())?;
-                let value = sum(terms, &x);
-                if !value.is_finite() {
-                    return Ok(None);
+            budget.work(self.terms.len())?;
+            let mut is_settled = true;
+            for terms in self.terms.chunk_by(|a, b| a.row == b.row) {
+                let row = terms[0].row as usize;
+                let value = terms.iter().fold(self.constants[row], |sum, term| {
+                    sum + term.slope(term.other, &x) * x[term.unknown as usize]
+                });
+                if value.is_infinite() {
+                    return Ok(Solution { values: None, condition: Condition::Good });
                 }
-                change = change.max(1.0 - std::mem::replace(&mut x[at], value) / value);
+                is_settled &= !value.is_zero() && 1.0 - x[row].share_of(value) < SETTLED;
+                x[row] = value;
             }
-            if change < SETTLED {
-                return Ok(Some(x));
+            if is_settled {
+                return Ok(Solution { values: Some(x), condition: Condition::Good });
             }
         }
-        self.newton(x, clock)
+        self.newton(budget)
     }
 
-    fn newton(&self, mut x: Vec<f64>, clock: &mut Clock) -> Result<Option<Vec<f64>>> {
-        let mut residual: Vec<f64> =
-            self.0.iter().zip(&x).map(|(terms, own)| sum(terms, &x) - own).collect();
-        let mut previous = f64::INFINITY;
-        for _ in 0..NEWTON_ROUNDS {
-            let Some(step) = self.solve_linearised(&x, residual, clock)? else { return Ok(None) };
-            let size =
-                step.iter().zip(&x).map(|(step, own)| (step / own).abs()).fold(0.0, f64::max);
+    fn newton(&self, budget: &Budget) -> Result<Solution> {
+        let mut x = vec![Wide::ZERO; self.constants.len()];
+        let mut residual = self.constants.clone();
+        let mut previous_size = f64::INFINITY;
+        for _ in 0..NEWTON_ROUNDS + x.len() {
+            let Some(step) = self.solve_linearised(&x, residual, budget)? else { break };
+            let mut size: f64 = 0.0;
+            for (value, &step) in x.iter_mut().zip(&step) {
+                *value += step;
+                size = size.max(step.share_of(*value));
+            }
             // At a double root the steps halve for ever, so what is left is one more such step.
-            let is_double_root = size < 1e-6 && (size / previous - 0.5).abs() < 1e-3;
-            x.iter_mut()
-                .zip(&step)
-                .for_each(|(own, step)| *own += if is_double_root { 2.0 * step } else { *step });
-            if is_double_root || size < SETTLED {
-                return Ok(x.iter().all(|it| it.is_finite()).then_some(x));
+            if size < 1e-6 && (size / previous_size - 0.5).abs() < 1e-3 {
+                x.iter_mut().zip(step).for_each(|(value, step)| *value += step);
+                return Ok(Solution { values: Some(x), condition: Condition::Critical });
             }
-            previous = size;
+            previous_size = size;
             // Only the square terms are left of the residual. Subtracting afresh would cancel them.
-            let square = |term: &Term| {
-                Some(term.coefficient * step[term.unknowns[0]?] * step[term.unknowns[1]?])
-            };
-            residual = self.0.iter().map(|terms| terms.iter().filter_map(square).sum()).collect();
+            residual = vec![Wide::ZERO; x.len()];
+            for term in self.terms.iter().filter(|term| term.other.is_some()) {
+                residual[term.row as usize] +=
+                    term.slope(term.other, &step) * step[term.unknown as usize];
+            }
+            if size < SETTLED || residual.iter().all(|it| it.is_zero()) {
+                return Ok(Solution { values: Some(x), condition: Condition::Delicate });
+            }
         }
-        Ok(None)
+        Ok(Solution { values: None, condition: Condition::Delicate })
     }
 
-    /// Solves `(I − f′(x)) · step = right` by sparse elimination. A pivot that is not positive
-    /// shows that the cycles together weigh 1 or more.
+    /// Solves `step = f′(x) · step + right` by sparse elimination. There is no solution if the
+    /// ways from some unknown back to itself weigh 1 or more together.
     fn solve_linearised(
         &self,
-        x: &[f64],
-        mut right: Vec<f64>,
-        clock: &mut Clock,
-    ) -> Result<Option<Vec<f64>>> {
-        let mut upper: Vec<Vec<(usize, f64)>> = Vec::new();
-        let mut row = vec![0.0; x.len()];
-        for (at, terms) in self.0.iter().enumerate() {
-            row[at] = 1.0;
-            for &Term { coefficient, unknowns: [a, b] } in terms {
-                for (varied, other) in [(a, b), (b, a)] {
-                    varied.into_iter().for_each(|it| {
-                        row[it] -= coefficient * other.map_or(1.0, |other| x[other])
-                    });
+        x: &[Wide],
+        mut right: Vec<Wide>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Wide>>> {
+        // For each row that is done, its terms in the unknowns after it.
+        let mut upper: Vec<Vec<(usize, Wide)>> = Vec::new();
+        let mut row = vec![Wide::ZERO; x.len()];
+        let take = |entry: &mut Wide| std::mem::replace(entry, Wide::ZERO);
+        let mut terms = self.terms.iter().peekable();
+        for at in 0..x.len() {
+            while let Some(term) = terms.next_if(|term| term.row as usize == at) {
+                row[term.unknown as usize] += term.slope(term.other, x);
+                if let Some(other) = term.other {
+                    row[other as usize] += term.slope(Some(term.unknown), x);
                 }
             }
             for earlier in 0..at {
-                let factor = std::mem::take(&mut row[earlier]);
-                if factor != 0.0 {
-                    clock.spend(upper[earlier].len())?;
-                    upper[earlier]
-                        .iter()
-                        .for_each(|&(column, value)| row[column] -= factor * value);
-                    right[at] -= factor * right[earlier];
+                let factor = take(&mut row[earlier]);
+                if !factor.is_zero() {
+                    budget.work(upper[earlier].len())?;
+                    upper[earlier].iter().for_each(|&(column, it)| row[column] += factor * it);
+                    right[at] = right[at] + factor * right[earlier];
                 }
             }
-            clock.spend(x.len())?;
-            let pivot = std::mem::take(&mut row[at]);
+            budget.work(x.len())?;
+            let pivot = 1.0 - take(&mut row[at]).share_of(Wide::ONE);
             if pivot.is_nan() || pivot < SMALLEST_PIVOT {
                 return Ok(None);
             }
-            right[at] /= pivot;
-            let rest =
-                (at + 1..x.len()).map(|column| (column, std::mem::take(&mut row[column]) / pivot));
-            upper.push(rest.filter(|&(_, value)| value != 0.0).collect());
+            let repeats = Wide::new(1.0 / pivot);
+            right[at] = right[at] * repeats;
+            let later = (at + 1..x.len()).map(|column| (column, take(&mut row[column])));
+            let later = later.filter(|(_, entry)| !entry.is_zero());
+            upper.push(later.map(|(column, entry)| (column, entry * repeats)).collect());
         }
         for at in (0..x.len()).rev() {
-            right[at] -=
-                upper[at].iter().map(|&(column, value)| value * right[column]).sum::<f64>();
+            right[at] =
+                upper[at].iter().fold(right[at], |sum, &(column, it)| sum + it * right[column]);
         }
         Ok(Some(right))
+    }
+}
+
+impl Term {
+    /// The coefficient times the unknown that is `held` still, if there is one.
+    #[inline(always)]
+    fn slope(&self, held: Option<u32>, x: &[Wide]) -> Wide {
+        held.map_or(self.coefficient, |held| self.coefficient * x[held as usize])
     }
 }

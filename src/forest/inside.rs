@@ -1,92 +1,190 @@
-//! The sum of the weights of all trees, in log space.
+//! Inside weights: for each node, the sum of the weights of all its derivations.
 
-use hashbrown::HashMap;
-
-use super::equations::{System, Term};
-use super::{Child, Clock, Edge, Forest, NodeId, ROOT};
+use super::equations::{Condition, System, Term};
+use super::graph::{Child, Edge, NodeId};
+use super::order::Forest;
+use super::weight::Wide;
+use crate::budget::Budget;
 use crate::error::Result;
-use crate::grammar::Grammar;
 
-/// Sums in another order differ in their last bits, which must not show in results.
-pub fn rounded(log_weight: f64) -> f64 {
-    (log_weight * 1e12).round() / 1e12 + 0.0
+/// The inside weights of one forest.
+pub struct Inside {
+    /// The forest without its derivations of weight 0, if it had any.
+    positive: Option<Forest>,
+    pub(super) sums: Sums,
+    /// Why the weight of some root cannot be trusted to all its digits.
+    pub imprecision: Option<Imprecision>,
 }
 
-struct Inside<'a> {
-    grammar: &'a Grammar,
-    logs: Vec<f64>,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Imprecision {
+    /// Rounding may have changed a log by this much.
+    Digits(f64),
+    /// A sum is given as infinite, but would be finite if the weights were rounded down.
+    Divergence,
 }
 
-impl Inside<'_> {
-    fn log(&self, child: Child) -> f64 {
-        match child.node() {
-            Some(node) => self.logs[node],
-            None => child.production().map_or(0.0, |it| self.grammar.production(it).weight.ln()),
-        }
-    }
-
-    /// Says whether the node got its first value.
-    fn update(&mut self, node: usize, edges: &[Edge]) -> bool {
-        let terms = edges.iter().map(|&[left, right]| self.log(left) + self.log(right));
-        let largest = terms.clone().fold(f64::NEG_INFINITY, f64::max);
-        let is_first = self.logs[node] == f64::NEG_INFINITY && largest.is_finite();
-        if largest.is_finite() {
-            self.logs[node] = largest + terms.map(|term| (term - largest).exp()).sum::<f64>().ln();
-        }
-        is_first
-    }
-
-    /// The equations of a cycle, with each unknown in units of its present estimate.
-    fn equations(&self, forest: &Forest, nodes: &[NodeId]) -> System {
-        let places: HashMap<usize, usize> =
-            nodes.iter().enumerate().map(|(at, &node)| (node as usize, at)).collect();
-        let equation = |&node: &NodeId| {
-            let term = |edge: &Edge| Term {
-                coefficient: (self.log(edge[0]) + self.log(edge[1]) - self.logs[node as usize])
-                    .exp(),
-                unknowns: edge.map(|child| places.get(&child.node()?).copied()),
-            };
-            let terms = forest.graph.edges(node as usize).iter().map(term);
-            let (constants, mut terms): (Vec<Term>, Vec<Term>) =
-                terms.partition(|it| it.unknowns == [None; 2]);
-            terms.push(Term {
-                coefficient: constants.iter().map(|it| it.coefficient).sum(),
-                unknowns: [None; 2],
-            });
-            terms
-        };
-        System(nodes.iter().map(equation).collect())
-    }
+pub(super) struct Sums {
+    pub nodes: Vec<Wide>,
+    leaves: Vec<Wide>,
+    /// The worst of any cycle.
+    condition: Condition,
+    /// The first cycle that diverges or is critical.
+    pub unbounded_cycle: Option<Vec<NodeId>>,
 }
+
+/// The most by which a few roundings can have raised a weight.
+const ROUNDING: f64 = 2.0 * f64::EPSILON;
+/// An error in a log that is worth a warning.
+const NOTABLE_ERROR: f64 = 1e-7;
 
 impl Forest {
-    /// The log of the sum. It is infinite if the sum diverges, and minus infinity if it is 0.
-    pub fn log_inside(&self, grammar: &Grammar, clock: &mut Clock) -> Result<f64> {
-        let is_positive = |production| grammar.production(production).weight > 0.0;
-        let mut leaves =
-            self.graph.edges.as_flattened().iter().filter_map(|child| child.production());
-        if !leaves.all(is_positive) {
-            // A sum that diverges counts for nothing if it is only ever multiplied by 0.
-            let positive = self.restricted(is_positive, clock)?;
-            return positive
-                .map_or(Ok(f64::NEG_INFINITY), |forest| forest.log_inside(grammar, clock));
-        }
-        let mut inside = Inside { grammar, logs: vec![f64::NEG_INFINITY; self.graph.node_count()] };
-        for component in self.components.iter() {
-            while self.sweep(component.nodes, clock, |node, edges| inside.update(node, edges))?
-                && component.is_cyclic
-            {}
-            if component.is_cyclic {
-                let Some(solution) = inside.equations(self, component.nodes).solve(clock)? else {
-                    return Ok(f64::INFINITY);
-                };
-                component
-                    .nodes
-                    .iter()
-                    .zip(solution)
-                    .for_each(|(&node, it)| inside.logs[node as usize] += it.ln());
+    pub fn inside(&self, budget: &Budget) -> Result<Inside> {
+        // Without the zeros, a cycle that diverges is apart from the nodes that do not need it.
+        let positive = self.without_zeros(budget)?;
+        let forest = positive.as_ref().unwrap_or(self);
+        let sums = forest.sums(1.0, budget)?;
+        let (sums, imprecision) = match sums.condition {
+            Condition::Good => (sums, None),
+            _ => forest.check_precision(sums, budget)?,
+        };
+        Ok(Inside { positive, sums, imprecision })
+    }
+
+    /// Near divergence, the last digit of a weight can move the sum far. To see how far, this
+    /// sums again with the cycles a little lighter.
+    fn check_precision(
+        &self,
+        mut sums: Sums,
+        budget: &Budget,
+    ) -> Result<(Sums, Option<Imprecision>)> {
+        let mut lighter = self.sums(1.0 - ROUNDING, budget)?;
+        let mut error = sums.distance(&lighter, self.graph.roots);
+        if error == f64::INFINITY {
+            // If the sums barely move from there on, it was rounding that made them diverge.
+            error = lighter.distance(&self.sums(1.0 - 16.0 * ROUNDING, budget)?, self.graph.roots);
+            if error > 0.5 {
+                return Ok((sums, Some(Imprecision::Divergence)));
             }
+            lighter.unbounded_cycle = sums.unbounded_cycle;
+            sums = lighter;
         }
-        Ok(rounded(inside.logs[ROOT]))
+        Ok((sums, (error > NOTABLE_ERROR).then_some(Imprecision::Digits(error))))
+    }
+
+    /// Each step on a cycle is multiplied by `damping`.
+    fn sums(&self, damping: f64, budget: &Budget) -> Result<Sums> {
+        let mut sums = Sums {
+            nodes: vec![Wide::ZERO; self.graph.node_count()],
+            leaves: self.graph.leaves.iter().map(|leaf| leaf.weight.into()).collect(),
+            condition: Condition::Good,
+            unbounded_cycle: None,
+        };
+        let (mut places, mut system) = (Places::default(), System::default());
+        for component in self.components.iter() {
+            if !component.is_cyclic {
+                self.sweep(component.nodes, budget, |node, edges| {
+                    sums.nodes[node] =
+                        edges.iter().fold(Wide::ZERO, |sum, &edge| sum + sums.of_edge(edge));
+                    false
+                })?;
+                continue;
+            }
+            places.enter(component.nodes, self);
+            system.constants.clear();
+            system.terms.clear();
+            self.sweep(component.nodes, budget, |_, edges| {
+                sums.add_equation(edges, &places, Wide::new(damping), &mut system);
+                false
+            })?;
+            let solution = system.solve(budget)?;
+            sums.condition = sums.condition.max(solution.condition);
+            if solution.values.is_none() || solution.condition == Condition::Critical {
+                sums.unbounded_cycle.get_or_insert_with(|| component.nodes.to_vec());
+            }
+            for (at, &node) in component.nodes.iter().enumerate() {
+                sums.nodes[node as usize] =
+                    solution.values.as_ref().map_or(Wide::INFINITE, |values| values[at]);
+            }
+            places.leave(component.nodes);
+        }
+        Ok(sums)
+    }
+}
+
+impl Sums {
+    #[inline(always)]
+    fn of(&self, child: Child) -> Wide {
+        child.value(&self.nodes, &self.leaves, Wide::ONE)
+    }
+
+    #[inline(always)]
+    pub fn of_edge(&self, [left, right]: Edge) -> Wide {
+        self.of(left) * self.of(right)
+    }
+
+    /// Adds the equation of the next node of a cycle, whose edges these are.
+    fn add_equation(&self, edges: &[Edge], places: &Places, damping: Wide, system: &mut System) {
+        let (row, mut constant) = (system.constants.len() as u32, Wide::ZERO);
+        for &[left, right] in edges {
+            let (coefficient, unknown, other) = match (places.of(left), places.of(right)) {
+                (None, None) => {
+                    constant += self.of_edge([left, right]);
+                    continue;
+                }
+                (Some(unknown), None) => (self.of(right), unknown, None),
+                (None, Some(unknown)) => (self.of(left), unknown, None),
+                (Some(unknown), other) => (Wide::ONE, unknown, other),
+            };
+            system.terms.push(Term { row, coefficient: coefficient * damping, unknown, other });
+        }
+        system.constants.push(constant);
+    }
+
+    /// The greatest difference between the logs that a root has here and in `other`.
+    fn distance(&self, other: &Sums, roots: usize) -> f64 {
+        let pairs = self.nodes.iter().zip(&other.nodes).take(roots);
+        // Two infinite logs differ by NaN, which `max` passes over.
+        pairs.map(|(own, other)| (own.ln() - other.ln()).abs()).fold(0.0, f64::max)
+    }
+}
+
+impl Inside {
+    /// The log of a root's sum. It is infinite if the sum diverges, and minus infinity if it is 0.
+    pub fn log(&self, root: usize) -> f64 {
+        self.sums.nodes[root].ln()
+    }
+
+    /// The nodes of a cycle that makes a sum diverge, or else one whose sum only just converges.
+    pub fn unbounded_cycle(&self) -> Option<&[NodeId]> {
+        self.sums.unbounded_cycle.as_deref()
+    }
+
+    /// The part of `whole` that the sums are of.
+    pub(super) fn forest<'a>(&'a self, whole: &'a Forest) -> &'a Forest {
+        self.positive.as_ref().unwrap_or(whole)
+    }
+}
+
+/// Numbers the nodes of one cycle at a time, as the unknowns of its equations.
+#[derive(Default)]
+pub(super) struct Places(Vec<u32>);
+
+impl Places {
+    /// The table holds each place plus one, so that it starts as zeros.
+    pub fn enter(&mut self, nodes: &[NodeId], forest: &Forest) {
+        if self.0.is_empty() {
+            self.0 = vec![0; forest.graph.node_count()];
+        }
+        nodes.iter().zip(1..).for_each(|(&node, place)| self.0[node as usize] = place);
+    }
+
+    pub fn leave(&mut self, nodes: &[NodeId]) {
+        nodes.iter().for_each(|&node| self.0[node as usize] = 0);
+    }
+
+    #[inline(always)]
+    pub fn of(&self, child: Child) -> Option<u32> {
+        self.0[child.node()?].checked_sub(1)
     }
 }

@@ -5,19 +5,19 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::OnceLock;
 
 use hashbrown::HashMap;
 
-use super::best::{Best, Score, Scores};
-use super::tree::take_room;
-use super::{Child, Clock, Edge, Forest, ROOT, Tree};
+use super::best::{Best, Score};
+use super::derivation::Derivation;
+use super::graph::{Child, Edge, Leaf};
+use super::order::Forest;
+use crate::budget::Budget;
 use crate::error::Result;
-use crate::grammar::{Formalism, Grammar};
 
-/// An edge, with the rank of the derivation that is taken for each child.
+/// A derivation of a node: an edge, with the rank of the derivation that is taken for each child.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Derivation {
+struct Choice {
     score: Score,
     ranks: [u32; 2],
     edge: Edge,
@@ -25,91 +25,79 @@ struct Derivation {
 
 /// What is known of a node beyond its best derivation.
 struct Queue {
-    found: Vec<Derivation>,
-    candidates: BinaryHeap<Reverse<Derivation>>,
+    found: Vec<Choice>,
+    candidates: BinaryHeap<Reverse<Choice>>,
     is_exhausted: bool,
 }
 
 struct Ranking<'a> {
     forest: &'a Forest,
-    best: Best<'a>,
+    best: Best,
     queues: HashMap<usize, Queue>,
 }
 
-/// What is needed to rank a grammar's trees. It is worked out once, when first asked for.
-pub struct Ranker {
-    grammar: Grammar,
-    formalism: Formalism,
-    scores: OnceLock<(Scores, bool)>,
-}
-
-impl Ranker {
-    /// `formalism` is how the schema reads the grammar's indices.
-    pub fn new(grammar: Grammar, formalism: Formalism) -> Ranker {
-        Ranker { grammar, formalism, scores: OnceLock::new() }
-    }
-
-    /// The first `count` trees. All together they may hold `room` productions and indices.
-    pub fn trees(
-        &self,
-        forest: &Forest,
-        count: usize,
-        mut room: u64,
-        clock: &mut Clock,
-    ) -> Result<Vec<Tree>> {
-        let weights = || self.grammar.productions().map(|production| production.weight);
-        let (scores, has_zero) =
-            self.scores.get_or_init(|| (Scores::new(weights()), weights().any(|it| it == 0.0)));
-        let mut trees: Vec<Tree> = Vec::new();
-        let mut take =
-            |forest: &Forest, scores: &Scores, only_zero: bool, clock: &mut Clock| -> Result<()> {
-                if trees.len() == count {
-                    return Ok(());
-                }
-                let mut ranking =
-                    Ranking { forest, best: forest.best(scores, clock)?, queues: HashMap::new() };
-                let mut rank = 0;
-                while trees.len() < count && ranking.reach(rank, clock)? {
-                    let score = ranking.derivation(ROOT, rank).score;
-                    take_room(&mut room, score.productions().max(1))?;
-                    score.check_range()?;
-                    let productions = ranking.productions(rank, clock)?;
-                    let mut tree =
-                        Tree::new(&self.grammar, self.formalism, &productions, &mut room)?;
-                    if !only_zero || tree.log_weight == f64::NEG_INFINITY {
-                        // Weights that tie but for rounding must not come out of order.
-                        tree.log_weight = trees
-                            .last()
-                            .map_or(tree.log_weight, |last| last.log_weight.min(tree.log_weight));
-                        trees.push(tree);
-                    }
-                    rank += 1;
-                }
-                Ok(())
-            };
-        if !has_zero {
-            take(forest, scores, false, clock)?;
-            return Ok(trees);
+impl Forest {
+    /// The first `count` derivations of each root.
+    pub fn ranked(&self, count: usize, budget: &Budget) -> Result<Vec<Vec<Derivation>>> {
+        let mut all: Vec<Vec<Derivation>> = (0..self.graph.roots).map(|_| Vec::new()).collect();
+        if count == 0 {
+            return Ok(all);
         }
-        // Zero absorbs every gain, so trees of weight 0 are ranked apart, by size.
-        if let Some(positive) =
-            forest.restricted(|it| self.grammar.production(it).weight > 0.0, clock)?
-        {
-            take(&positive, scores, false, clock)?;
+        let positive = self.without_zeros(budget)?;
+        let by_weight = |leaf: &Leaf| leaf.weight.ln();
+        let mut ranking = Ranking::new(positive.as_ref().unwrap_or(self), by_weight, budget)?;
+        for (root, found) in all.iter_mut().enumerate() {
+            ranking.extend(found, (root, count), |_| true, budget)?;
         }
-        take(forest, &Scores::new(weights().map(|_| 1.0)), true, clock)?;
-        Ok(trees)
+        if positive.is_none() || all.iter().all(|found| found.len() == count) {
+            return Ok(all);
+        }
+        // Zero absorbs every gain, so derivations of weight 0 are ranked apart, by size.
+        ranking = Ranking::new(self, |_| 0.0, budget)?;
+        let weighs_zero =
+            |it: &Derivation| it.leaves().any(|leaf| self.graph.leaves[leaf].weight.is_zero());
+        for (root, found) in all.iter_mut().enumerate() {
+            ranking.extend(found, (root, count), weighs_zero, budget)?;
+        }
+        Ok(all)
     }
 }
 
-impl Ranking<'_> {
+impl<'a> Ranking<'a> {
+    fn new(forest: &'a Forest, log_weight: fn(&Leaf) -> f64, budget: &Budget) -> Result<Self> {
+        Ok(Ranking { forest, best: forest.best(log_weight, budget)?, queues: HashMap::new() })
+    }
+
+    /// Adds the derivations of `root` that `is_wanted`, until there are `count`.
+    fn extend(
+        &mut self,
+        found: &mut Vec<Derivation>,
+        (root, count): (usize, usize),
+        is_wanted: impl Fn(&Derivation) -> bool,
+        budget: &Budget,
+    ) -> Result<()> {
+        let mut rank = 0;
+        while found.len() < count && self.reach(root, rank, budget)? {
+            let score = self.choice(root, rank).score;
+            budget.store(score.tree_size())?;
+            score.check_range()?;
+            let derivation = Derivation::unfold(root, rank, budget, |node, rank, _| {
+                let Choice { edge, ranks, .. } = self.choice(node, rank);
+                Ok((edge, ranks))
+            })?;
+            found.extend(Some(derivation).filter(&is_wanted));
+            rank += 1;
+        }
+        Ok(())
+    }
+
     /// A derivation that has been reached.
-    fn derivation(&self, node: usize, rank: u32) -> Derivation {
+    fn choice(&self, node: usize, rank: u32) -> Choice {
         if rank > 0 {
             return self.queues[&node].found[rank as usize];
         }
         let edge = self.forest.graph.edges(node)[self.best.edges[node] as usize];
-        Derivation { score: self.best.score(Child::of_node(node as u32)), ranks: [0, 0], edge }
+        Choice { score: self.best.score(Child::of_node(node as u32)), ranks: [0, 0], edge }
     }
 
     /// Whether `child` has a derivation of this rank, or `None` if that is not known yet.
@@ -120,28 +108,33 @@ impl Ranking<'_> {
         (is_found || queue.is_exhausted).then_some(is_found)
     }
 
-    fn candidate(&self, edge: Edge, ranks: [u32; 2]) -> Reverse<Derivation> {
+    fn candidate(&self, edge: Edge, ranks: [u32; 2]) -> Reverse<Choice> {
         let [left, right] = [0, 1].map(|side| match edge[side].node() {
-            Some(node) if ranks[side] > 0 => self.derivation(node, ranks[side]).score,
+            Some(node) if ranks[side] > 0 => self.choice(node, ranks[side]).score,
             _ => self.best.score(edge[side]),
         });
-        Reverse(Derivation { score: left.join(right), ranks, edge })
+        Reverse(Choice { score: left.join(right), ranks, edge })
     }
 
     fn open(&self, node: usize) -> Queue {
         let edges = self.forest.graph.edges(node).iter().zip(0..);
         let others = edges.filter(|&(_, at)| at != self.best.edges[node]);
         let candidates = others.map(|(&edge, _)| self.candidate(edge, [0, 0])).collect();
-        Queue { found: vec![self.derivation(node, 0)], candidates, is_exhausted: false }
+        Queue { found: vec![self.choice(node, 0)], candidates, is_exhausted: false }
     }
 
     /// Finds the root's derivation of this rank, given the one before, and says whether it exists.
-    fn reach(&mut self, rank: u32, clock: &mut Clock) -> Result<bool> {
-        let mut waiting = if rank == 0 { Vec::new() } else { vec![ROOT] };
+    fn reach(&mut self, root: usize, rank: u32, budget: &Budget) -> Result<bool> {
+        if rank == 0 {
+            return Ok(!self.forest.graph.edges(root).is_empty());
+        }
+        // A root may be below another, which has then reached some of its derivations.
+        let is_known = self.has(Child::of_node(root as u32), rank).is_some();
+        let mut waiting = if is_known { Vec::new() } else { vec![root] };
         while let Some(&node) = waiting.last() {
-            clock.spend(1)?;
+            budget.work(1)?;
             let last_rank = self.queues.get(&node).map_or(0, |queue| queue.found.len() as u32 - 1);
-            let Derivation { edge, ranks: [left, right], .. } = self.derivation(node, last_rank);
+            let Choice { edge, ranks: [left, right], .. } = self.choice(node, last_rank);
             // The left rank moves only while the right one is 0, so no pair is reached twice.
             let successors = [(1, [left, right + 1]), (0, [left + 1, right])];
             let successors = &successors[..if right == 0 { 2 } else { 1 }];
@@ -162,21 +155,6 @@ impl Ranking<'_> {
             self.queues.insert(node, queue);
             waiting.pop();
         }
-        Ok(self.has(Child::of_node(ROOT as u32), rank) == Some(true))
-    }
-
-    /// The productions of a derivation of the root that has been reached.
-    fn productions(&self, rank: u32, clock: &mut Clock) -> Result<Vec<u32>> {
-        let (mut productions, mut pending) =
-            (Vec::new(), vec![(Child::of_node(ROOT as u32), rank)]);
-        while let Some((child, rank)) = pending.pop() {
-            clock.spend(0)?;
-            productions.extend(child.production());
-            if let Some(node) = child.node() {
-                let Derivation { edge, ranks, .. } = self.derivation(node, rank);
-                pending.extend([(edge[1], ranks[1]), (edge[0], ranks[0])]);
-            }
-        }
-        Ok(productions)
+        Ok(self.has(Child::of_node(root as u32), rank) == Some(true))
     }
 }

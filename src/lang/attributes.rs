@@ -8,11 +8,24 @@ use super::template::{self, Piece};
 use super::weight::{Fault, Formula, Weight};
 use crate::error::{Error, Result, suggest};
 
-const ON_FILES: [&str; 4] = ["formalism", "trees", "needs_every_word", "mends_input"];
+const ON_FILES: &[&str] =
+    &["formalism", "trees", "needs_every_word", "mends_input", "reorders_words"];
 /// The first five are roles, of which a relation has at most one.
-const ON_RELATIONS: [&str; 9] =
-    ["item", "side", "counted", "unsupported", "cut", "input", "key", "leaf", "node"];
-const ON_CLAUSES: [&str; 5] = ["rule", "replaces", "weight", "log_weight", "node"];
+const ON_RELATIONS: &[&str] = &[
+    "item",
+    "side",
+    "counted",
+    "unsupported",
+    "cut",
+    "input",
+    "key",
+    "leaf",
+    "node",
+    "opens",
+    "closes",
+];
+const ON_CLAUSES: &[&str] =
+    &["rule", "replaces", "weight", "log_weight", "node", "opens", "closes"];
 
 fn unknown(program: &Program, attribute: &Attribute, known: &[&str]) -> Error {
     let name = &attribute.name;
@@ -62,7 +75,8 @@ pub fn apply_to_file(program: &mut Program, setting: &Attribute) -> Result<()> {
             program.needs_every_word |= flag(program, setting)? && setting.name.span.file == 0;
         }
         "mends_input" => program.mends_input = flag(program, setting)?,
-        _ => return Err(unknown(program, setting, &ON_FILES)),
+        "reorders_words" => program.reorders_words = flag(program, setting)?,
+        _ => return Err(unknown(program, setting, ON_FILES)),
     }
     Ok(())
 }
@@ -120,11 +134,15 @@ pub fn apply_to_relation(
             relation.keys.push(key);
         }
         "leaf" => relation.is_leaf = flag(program, attribute)?,
-        "node" if attribute.arguments.is_empty() => {
-            relation.node = Some(vec![Piece::Text(relation.name.clone())]);
+        name @ ("node" | "opens") => {
+            relation.closes_node |= name == "node";
+            relation.node = Some(match attribute.arguments.is_empty() {
+                true => vec![Piece::Text(relation.name.clone())],
+                false => notation(program, relation.columns.len(), attribute)?,
+            });
         }
-        "node" => relation.node = Some(notation(program, relation.columns.len(), attribute)?),
-        _ => return Err(unknown(program, attribute, &ON_RELATIONS)),
+        "closes" => relation.closes_node = flag(program, attribute)?,
+        _ => return Err(unknown(program, attribute, ON_RELATIONS)),
     }
     Ok(())
 }
@@ -174,16 +192,19 @@ pub fn apply_to_rule(program: &Program, rule: &mut Rule, attribute: &Attribute) 
     match attribute.name.text.as_str() {
         "rule" | "replaces" => {}
         "weight" | "log_weight" => rule.weight = Some(weight(program, rule, attribute)?),
-        "node" if attribute.arguments.is_empty() => {
-            rule.node = Some(vec![Piece::Text(rule.label.clone())]);
+        name @ ("node" | "opens") => {
+            rule.closes_node |= name == "node";
+            rule.node = Some(match attribute.arguments.first() {
+                None => vec![Piece::Text(rule.label.clone())],
+                Some(argument) => {
+                    let text = text_argument(program, attribute)?;
+                    template::read(text, &mut |name| observe(rule, name))
+                        .map_err(|message| program.error(argument.span, message))?
+                }
+            });
         }
-        "node" => {
-            let (text, span) = (text_argument(program, attribute)?, attribute.arguments[0].span);
-            let pieces = template::read(text, &mut |name| observe(rule, name))
-                .map_err(|message| program.error(span, message))?;
-            rule.node = Some(pieces);
-        }
-        _ => return Err(unknown(program, attribute, &ON_CLAUSES)),
+        "closes" => rule.closes_node = flag(program, attribute)?,
+        _ => return Err(unknown(program, attribute, ON_CLAUSES)),
     }
     Ok(())
 }

@@ -40,6 +40,7 @@ pub fn flatten(program: &mut Program, label: String, clause: Clause) -> Result<R
         clause,
         weight: None,
         node: None,
+        closes_node: false,
         observed: Vec::new(),
     };
     check_safety(program, &rule)?;

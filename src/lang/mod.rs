@@ -5,6 +5,7 @@
 pub mod ascent;
 mod attributes;
 mod check;
+mod contributors;
 mod factor;
 mod flatten;
 pub mod given;

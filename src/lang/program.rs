@@ -45,6 +45,10 @@ pub struct Program {
     pub needs_every_word: bool,
     /// Whether a tree's words may differ from the input's.
     pub mends_input: bool,
+    /// Whether a tree may have the input's words in another order.
+    pub reorders_words: bool,
+    /// Whether some relation is `#[counted]`, so that one tree may rightly have several proofs.
+    pub counts_proofs: bool,
 }
 
 impl Program {
@@ -123,8 +127,10 @@ pub struct Relation {
     pub keys: Vec<Columns>,
     /// Whether its facts are leaves of the forest, which may have weights.
     pub is_leaf: bool,
-    /// From `#[node]`: the label of the tree node that each tuple in a proof makes.
+    /// From `#[node]` or `#[opens]`: the label of the tree node that begins with each tuple's proof.
     pub node: Option<Vec<Piece>>,
+    /// From `#[node]` or `#[closes]`: whether a tree node ends with each tuple's proof.
+    pub closes_node: bool,
     /// Whether its proofs take part in derivations.
     pub contributes: bool,
     /// Whether it depends on the input, and not on the grammar alone.
@@ -145,6 +151,7 @@ impl Relation {
             keys,
             is_leaf: false,
             node: None,
+            closes_node: false,
             contributes: false,
             per_input: false,
             span,
@@ -207,9 +214,11 @@ pub struct Rule {
     pub variables: Vec<Variable>,
     pub clause: Clause,
     pub weight: Option<Weight>,
-    /// From `#[node]`: the label of the tree node that each use of the rule makes.
-    /// Its columns are places in `observed`.
+    /// From `#[node]` or `#[opens]`: the label of the tree node that begins with each use of the
+    /// rule. Its columns are places in `observed`.
     pub node: Option<Vec<Piece>>,
+    /// From `#[node]` or `#[closes]`: whether a tree node ends with each use of the rule.
+    pub closes_node: bool,
     /// The variables that the weight and the node's label use.
     pub observed: Vec<Var>,
 }

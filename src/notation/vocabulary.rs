@@ -17,6 +17,7 @@ pub struct Vocabulary {
     first_dots: Arc<[u32]>,
     extra_symbols: Vec<(SymbolKind, String)>,
     numbers: HashMap<String, Symbol>,
+    quotes_words: bool,
 }
 
 /// A letter of a tree or a trace that is written as a list.
@@ -57,7 +58,13 @@ impl Vocabulary {
             first_dots,
             extra_symbols: Vec::new(),
             numbers: HashMap::new(),
+            quotes_words: true,
         }
+    }
+
+    /// The same, but printing words bare, as the labels of a tree do.
+    pub fn without_quotes(&self) -> Vocabulary {
+        Vocabulary { quotes_words: false, ..self.clone() }
     }
 
     pub fn end_marker(&self) -> Symbol {
@@ -118,7 +125,7 @@ impl Vocabulary {
     /// A word is quoted, since a nonterminal may have the same name.
     pub(crate) fn show_symbol(&self, symbol: Symbol) -> String {
         match self.kind_and_name(symbol) {
-            (SymbolKind::Word, word) => quoted(word),
+            (SymbolKind::Word, word) if self.quotes_words => quoted(word),
             (_, name) => name.to_owned(),
         }
     }

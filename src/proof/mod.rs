@@ -4,20 +4,26 @@
 //! the rule instances that conclude one tuple. `walk` repeats that for every tuple that it
 //! reaches, and is the one walk behind all three uses:
 //!
-//! - `forest` packs all proofs of the goal, for counts, trees and weights;
+//! - `forest` packs all proofs of the goal, for counts, trees and weights. `leaves` says what its
+//!   leaves stand for, `blame` traces an edge back to its clause, and `memo` keeps it for a parse;
 //! - `shortest` picks the proof with the fewest inferences, which `lines` holds for the user;
 //! - `used` marks the items that take part in some proof.
 //!
 //! Start with `walk.rs`.
 
+mod blame;
 mod forest;
+mod leaves;
 mod lines;
+mod memo;
 mod search;
 mod shortest;
 mod used;
 mod walk;
 
-pub use forest::forest;
+pub use forest::ProofForest;
+pub use leaves::Meaning;
 pub use lines::{Proof, ProofStep};
+pub use memo::{Doubt, Memo};
 pub use shortest::{productions_in_proof, shortest_proof};
 pub use used::used_tuples;

@@ -36,6 +36,16 @@ pub enum Reached {
     Reserved,
 }
 
+/// The tuples of a finished walk, by their numbers.
+pub struct Trail(Vec<Fact>);
+
+impl Trail {
+    /// `None` if the number was reserved.
+    pub fn tuple(&self, number: usize) -> Option<Fact> {
+        Some(self.0[number]).filter(|&fact| fact != RESERVED)
+    }
+}
+
 /// One instance of a rule.
 #[derive(Clone, Copy)]
 pub struct Step<'a> {
@@ -139,6 +149,11 @@ impl<'a> Walk<'a> {
         });
         budget.check()?;
         Ok(Some(Reached::Tuple(fact)))
+    }
+
+    /// What each number stands for.
+    pub fn into_trail(self) -> Trail {
+        Trail(self.reached)
     }
 
     /// The number of each tuple that was reached.

@@ -1,0 +1,110 @@
+//! Finds the faults of a user's rules that make trees, counts and weights wrong.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use hashbrown::HashMap;
+
+use super::reader::Reader;
+use crate::error::{ErrorKind, Result};
+use crate::forest::{Derivation, Edge, Fingerprint};
+use crate::lang::program::TreeShape;
+use crate::proof::{Doubt, Meaning};
+use crate::tree::{Tree, Visit};
+
+/// The audit builds one tree, and does without it if that would be larger than this.
+const LARGEST_WITNESS: u64 = 1 << 16;
+
+impl Reader<'_> {
+    /// What can be seen in one pass over the goal's forest, for answers that list no trees: a
+    /// derivation that is reached in two ways, and the words of one tree.
+    pub fn audit(&self) -> Result<()> {
+        self.parse.memo.audit.get_or_init(|| self.look_through_forest()).clone()
+    }
+
+    fn look_through_forest(&self) -> Result<()> {
+        let (forest, leaf_count) = (&self.proofs.forest, self.proofs.leaves.meanings.len() as u64);
+        let leaves: Vec<Fingerprint> = (0..leaf_count).map(Fingerprint::random).collect();
+        let witnesses = forest.witnesses(&leaves, self.budget)?;
+        if let Some(repeat) = witnesses.repeat.filter(|_| self.expects_distinct_trees()) {
+            self.warn_of_repeat(Some(repeat));
+        }
+        let budget = &self.budget.part(LARGEST_WITNESS);
+        let tree = forest.witness(&witnesses, 0, budget).and_then(|derivation| {
+            let goal = self.parse.goal().ok_or_else(|| self.not_derivations())?;
+            Reader { budget, ..*self }.trees(goal, &[derivation])
+        });
+        match tree {
+            Err(error) if error.kind() != ErrorKind::Limit => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether different proofs ought to be different derivations.
+    fn expects_distinct_trees(&self) -> bool {
+        !self.program().counts_proofs && self.program().tree_shape() != TreeShape::Proof
+    }
+
+    /// Warns if two of the trees are the same, and chose the same facts, tokens and clauses.
+    pub fn check_distinct(&self, derivations: &[Derivation], trees: &[Tree]) {
+        if trees.len() < 2 || !self.expects_distinct_trees() {
+            return;
+        }
+        let mut seen = HashMap::new();
+        for (derivation, tree) in derivations.iter().zip(trees) {
+            if let Some(earlier) = seen.insert(self.identity(derivation, tree), derivation) {
+                return self.warn_of_repeat(derivation.parting(earlier));
+            }
+        }
+    }
+
+    fn identity(&self, derivation: &Derivation, tree: &Tree) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        for visit in tree.walk() {
+            match visit {
+                Visit::Enter(node) => (0u8, node.name(), node.production()).hash(&mut hasher),
+                Visit::Word(node) => (1u8, node.name()).hash(&mut hasher),
+                Visit::Leave(_) => 2u8.hash(&mut hasher),
+            }
+        }
+        // A tuple's node may hide columns that tell it from another, as an index does.
+        let mut choices: Vec<usize> =
+            derivation.leaves().filter(|&leaf| self.meaning(leaf) != Meaning::Closing).collect();
+        choices.sort_unstable();
+        choices.hash(&mut hasher);
+        hasher.finish()
+    }
+
+    /// `parting` is the node at which the two proofs part, with their edges.
+    fn warn_of_repeat(&self, parting: Option<(usize, [Edge; 2])>) {
+        self.parse.memo.warn(Doubt::RepeatedDerivation, || {
+            let cause = parting.and_then(|(node, edges)| {
+                let mut clauses =
+                    [self.name_clause((node, edges[0]))?, self.name_clause((node, edges[1]))?];
+                clauses.sort_unstable();
+                let relation = &self.program().relations[self.proofs.tuple_at(node)?.relation].name;
+                Some(match clauses {
+                    [one, other] if one == other => {
+                        format!(": {one} derives `{relation}` from it in two ways")
+                    }
+                    [one, other] => format!(": both {one} and {other} derive `{relation}` from it"),
+                })
+            });
+            format!(
+                "the same derivation has several proofs, so counts and weights are too high{}",
+                cause.unwrap_or_default()
+            )
+        });
+    }
+
+    /// The clause that made an edge of a node, as a message names it.
+    pub fn name_clause(&self, edge: (usize, Edge)) -> Option<String> {
+        let (program, chart) = (self.program(), &self.run().chart);
+        let runtime = chart.runtime(self.parse.budget());
+        let rule = &program.rules[self.proofs.clause_of(program, chart, &runtime, edge)?];
+        Some(format!(
+            "the rule \"{}\" at {}",
+            rule.label,
+            program.place(rule.clause.head.name.span)
+        ))
+    }
+}

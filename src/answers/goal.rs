@@ -1,0 +1,101 @@
+//! The count, the trees and the inside weight of an input.
+
+use super::production::ProductionRef;
+use crate::driver::Parse;
+use crate::error::Result;
+use crate::forest::{Count, Semiring, rounded};
+use crate::proof::Meaning;
+use crate::tree::Tree;
+
+impl Parse {
+    /// The exact number of trees. For a partial result it is a lower bound.
+    pub fn count(&self) -> Result<Count> {
+        self.read(0.into(), |reader| {
+            reader.audit()?;
+            Ok(reader.proofs.forest.counts(reader.budget)?.swap_remove(0))
+        })
+    }
+
+    /// Up to `count` trees: the heaviest first, and among equals the smallest. The rest are not built.
+    ///
+    /// This also fails if a cycle raises the weight, so that no tree is the best.
+    pub fn trees(&self, count: usize) -> Result<Vec<Tree>> {
+        let Some(goal) = self.goal() else { return Ok(Vec::new()) };
+        self.read(Vec::new(), |reader| {
+            reader.ranked_trees(goal, &reader.proofs.forest.ranked(count, reader.budget)?[0])
+        })
+    }
+
+    /// The natural log of the sum of all trees' weights, cycles included. It is infinite if the
+    /// sum diverges, and minus infinity if the sum is 0.
+    pub fn log_inside(&self) -> Result<f64> {
+        self.read(f64::NEG_INFINITY, |reader| {
+            reader.audit()?;
+            Ok(rounded(reader.inside()?.log(0)))
+        })
+    }
+
+    /// The sum over all trees of the product of their productions' values.
+    ///
+    /// With infinitely many trees, cycles are repeated until the sum stops changing. This fails if
+    /// it does not.
+    ///
+    /// ```
+    /// use chartlog::{Grammar, Parser, Schema, Semiring};
+    ///
+    /// /// The fewest nodes that a tree can have.
+    /// #[derive(Clone, Debug, PartialEq)]
+    /// struct Fewest(u32);
+    ///
+    /// impl Semiring for Fewest {
+    ///     fn zero() -> Self { Fewest(u32::MAX) }
+    ///     fn one() -> Self { Fewest(0) }
+    ///     fn plus(&self, other: &Self) -> Self { Fewest(self.0.min(other.0)) }
+    ///     fn times(&self, other: &Self) -> Self { Fewest(self.0.saturating_add(other.0)) }
+    /// }
+    ///
+    /// let grammar = Grammar::from_text("S -> S | S S | 'a'")?;
+    /// let parse = Parser::new(&grammar, &Schema::built_in("earley")?).parse("a a a")?;
+    /// assert_eq!(parse.evaluate(|_production| Fewest(1))?, Fewest(5));
+    /// # Ok::<(), chartlog::Error>(())
+    /// ```
+    pub fn evaluate<S: Semiring>(&self, value_of: impl Fn(ProductionRef<'_>) -> S) -> Result<S> {
+        self.read(S::zero(), |reader| {
+            reader.audit()?;
+            let value = |meaning: &Meaning| match *meaning {
+                Meaning::Production(number) => {
+                    value_of(ProductionRef::new(reader.grammar(), number))
+                }
+                _ => S::one(),
+            };
+            let leaves: Vec<S> = reader.proofs.leaves.meanings.iter().map(value).collect();
+            Ok(reader.proofs.forest.evaluate(&leaves, reader.budget)?.swap_remove(0))
+        })
+    }
+
+    /// Whether trees have weights: from the grammar, from facts or from the rules.
+    pub fn is_weighted(&self) -> bool {
+        let has_weighted_rule = self.run().program().rules.iter().any(|it| it.weight.is_some());
+        self.parser().grammar().is_weighted() || has_weighted_rule
+    }
+
+    /// Why the answers that have been given so far may be wrong, in sentences: a tree's words are
+    /// not the input, a derivation has several proofs, or a weight is imprecise.
+    ///
+    /// ```
+    /// use chartlog::{Grammar, Parser, Schema};
+    ///
+    /// let mirrored = Schema::from_rules(
+    ///     r#"include!("cyk");
+    ///     #[replaces("prepend")] suffix(d, i, k) <-- suffix(e, j, k), dot(d, y, e), span(y, i, j);"#,
+    /// )?;
+    /// let grammar = Grammar::from_text("S -> N 'saw' N \n N -> 'dog' | 'man'")?;
+    /// let parse = Parser::new(&grammar, &mirrored).parse("dog saw man")?;
+    /// assert_eq!(parse.count()?, 1);
+    /// assert!(parse.warnings()[0].starts_with("a tree has the words `man saw dog`"));
+    /// # Ok::<(), chartlog::Error>(())
+    /// ```
+    pub fn warnings(&self) -> Vec<String> {
+        self.memo.warnings().values().cloned().collect()
+    }
+}

@@ -1,0 +1,23 @@
+//! What a parse says about its derivations: counts, trees, weights, marginals and samples.
+//!
+//! `proof` packs the proofs into a forest, and `forest` has the algorithms, which know leaves only
+//! by number. This folder joins the two to the grammar and the input.
+//!
+//! Start with `goal`, which has the methods of `Parse`. `tuples` has the same questions for each
+//! tuple of a relation, and `marginals` the expected uses. All work through a `reader`, which gets
+//! the forest. `shape` turns one derivation into a tree, and `audit` finds the faults of a user's
+//! rules that would otherwise give a wrong answer in silence, with `words` to compare a tree's
+//! words with the input.
+
+mod audit;
+mod goal;
+mod marginals;
+mod production;
+mod reader;
+mod shape;
+mod tuples;
+mod words;
+
+pub use marginals::Marginal;
+pub use production::ProductionRef;
+pub use tuples::Derivations;

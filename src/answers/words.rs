@@ -1,0 +1,127 @@
+//! Compares a tree's words with the input.
+
+use super::reader::Reader;
+use crate::engine::Rows;
+use crate::forest::{Derivation, Edge, Met};
+use crate::grammar::Symbol;
+use crate::lang::program::TreeShape;
+use crate::proof::{Doubt, Meaning};
+use crate::tree::Tree;
+
+/// A tuple of `token`: where a word starts, the word, and where it ends.
+pub type Token = [u32; 3];
+
+impl Reader<'_> {
+    /// The tokens among some leaves.
+    pub fn tokens(&self, leaves: &[usize]) -> impl Iterator<Item = Token> {
+        leaves.iter().filter_map(|&leaf| match self.meaning(leaf) {
+            Meaning::Token(fact) => self.run().chart.tuple(fact).try_into().ok(),
+            _ => None,
+        })
+    }
+
+    /// Warns if the words of a tree of the goal are not the input, and gives them their positions.
+    pub fn check_words(&self, derivation: &Derivation, leaves: &[usize], tree: &mut Tree) {
+        let (program, run) = (self.program(), self.run());
+        let (Ok(all_tokens), Ok(ends)) = (run.rows("token"), run.rows("length")) else { return };
+        let is_end = |position: u32| ends.iter().any(|end| end[0] == position);
+        let mut tokens: Vec<Token> = self.tokens(leaves).collect();
+        let (words, is_right): (Vec<Symbol>, bool) = if program.tree_shape().is_of_productions() {
+            tokens.sort_unstable();
+            let words: Vec<Symbol> = tree.word_symbols().collect();
+            let is_right = match self.match_tokens(&words, &tokens) {
+                Some(positions) => {
+                    tree.place_words(positions);
+                    path_end(&tokens).is_some_and(is_end)
+                }
+                // The rules may scan by side premises, so the proof need not show its tokens.
+                None => ends_of_paths(&words, all_tokens).into_iter().any(is_end),
+            };
+            (words, is_right)
+        } else {
+            let words = tokens.iter().map(|token| token[1]).collect();
+            if program.reorders_words || program.tree_shape() == TreeShape::Proof {
+                tokens.sort_unstable();
+            }
+            let is_token = |meaning: &Meaning| matches!(meaning, Meaning::Token(_));
+            let shows_no_words = || !self.proofs.leaves.meanings.iter().any(is_token);
+            (words, path_end(&tokens).is_some_and(is_end) || shows_no_words())
+        };
+        if !is_right && !program.mends_input {
+            self.parse.memo.warn(Doubt::WrongWords, || self.wrong_words(derivation, &words));
+        }
+    }
+
+    /// The position of each word, if the tokens have just these words.
+    fn match_tokens(&self, words: &[Symbol], tokens: &[Token]) -> Option<Vec<u32>> {
+        if words.iter().eq(tokens.iter().map(|token| &token[1])) {
+            return Some(tokens.iter().map(|token| token[0]).collect());
+        }
+        if !self.program().reorders_words || words.len() != tokens.len() {
+            return None;
+        }
+        let (mut places, mut tokens) = (Vec::from_iter(0..words.len()), tokens.to_vec());
+        places.sort_by_key(|&at| words[at]);
+        tokens.sort_by_key(|token| token[1]);
+        let mut positions = vec![0; words.len()];
+        for (at, [from, word, _]) in places.into_iter().zip(tokens) {
+            positions[at] = (word == words[at]).then_some(from)?;
+        }
+        Some(positions)
+    }
+
+    fn wrong_words(&self, derivation: &Derivation, words: &[Symbol]) -> String {
+        const MOST_SHOWN: usize = 12;
+        let names = words.iter().take(MOST_SHOWN).map(|&word| self.run().vocabulary.name(word));
+        let shown: Vec<&str> = names.chain((words.len() > MOST_SHOWN).then_some("…")).collect();
+        let cause = match self.first_disorder(derivation).and_then(|it| self.name_clause(it)) {
+            Some(clause) => format!("{clause} has its premises in another order than their words"),
+            None => "if the rules mean to skip or change words, say #![mends_input]".to_owned(),
+        };
+        format!("a tree has the words `{}`, which are not the input: {cause}", shown.join(" "))
+    }
+
+    /// The first edge to be finished whose right child has tokens before those of its left.
+    fn first_disorder(&self, derivation: &Derivation) -> Option<(usize, Edge)> {
+        let mut edges = derivation.edges().iter();
+        // The open nodes, each with the start of the first token below it so far.
+        let mut open: Vec<(usize, Edge, Option<u32>)> = Vec::new();
+        for met in derivation.walk() {
+            let start = match met {
+                Met::Node(node) => {
+                    open.push((node, *edges.next()?, None));
+                    continue;
+                }
+                Met::Leaf(leaf) => self.tokens(&[leaf]).next().map(|token| token[0]),
+                Met::End => open.pop()?.2,
+            };
+            let (node, edge, first) = open.last_mut()?;
+            if start.is_some() && start < *first {
+                return Some((*node, *edge));
+            }
+            *first = first.or(start);
+        }
+        None
+    }
+}
+
+/// Where the tokens lead, if each starts where the one before ends, from position 0.
+fn path_end(tokens: &[Token]) -> Option<u32> {
+    tokens.iter().try_fold(0, |position, &[from, _, to]| (from == position).then_some(to))
+}
+
+/// The positions that paths with these words lead to, from position 0.
+fn ends_of_paths(words: &[Symbol], tokens: &Rows) -> Vec<u32> {
+    let mut tokens: Vec<&[u32]> = tokens.iter().collect();
+    tokens.sort_unstable();
+    words.iter().fold(vec![0], |positions, &word| {
+        let matching = |&from: &u32| {
+            let first = tokens.partition_point(|token| token[..2] < [from, word][..]);
+            tokens[first..].iter().take_while(move |token| token[..2] == [from, word])
+        };
+        let mut next: Vec<u32> = positions.iter().flat_map(matching).map(|it| it[2]).collect();
+        next.sort_unstable();
+        next.dedup();
+        next
+    })
+}

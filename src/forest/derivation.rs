@@ -1,0 +1,79 @@
+//! One derivation out of a forest.
+
+use super::graph::{Child, Edge};
+use crate::budget::Budget;
+use crate::error::Result;
+
+/// The edge that is taken at each node, from the root down and from left to right.
+pub struct Derivation {
+    root: usize,
+    edges: Vec<Edge>,
+}
+
+/// What a walk through a derivation meets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Met {
+    /// A node, before its children.
+    Node(usize),
+    Leaf(usize),
+    /// The end of the last node that has not ended yet.
+    End,
+}
+
+impl Derivation {
+    /// The edge that is taken at each node that `walk` meets.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// Goes down from `root`. At each node, `choose` gives the edge to take, and a state for each
+    /// of its children, such as the rank of the child's derivation.
+    pub(super) fn unfold<State: Copy>(
+        root: usize,
+        state: State,
+        budget: &Budget,
+        mut choose: impl FnMut(usize, State, &Budget) -> Result<(Edge, [State; 2])>,
+    ) -> Result<Derivation> {
+        let (mut edges, mut pending) = (Vec::new(), vec![(root, state)]);
+        while let Some((node, state)) = pending.pop() {
+            budget.work(1)?;
+            let (edge, states) = choose(node, state, budget)?;
+            edges.push(edge);
+            pending.extend(edge[1].node().map(|node| (node, states[1])));
+            pending.extend(edge[0].node().map(|node| (node, states[0])));
+        }
+        Ok(Derivation { root, edges })
+    }
+
+    /// Goes through the derivation from left to right.
+    pub fn walk(&self) -> impl Iterator<Item = Met> {
+        let (mut edges, mut pending) = (self.edges.iter(), vec![Met::Node(self.root)]);
+        let met = |child: Child| child.node().map(Met::Node).or(child.leaf().map(Met::Leaf));
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            if let Met::Node(_) = next {
+                let &[left, right] = edges.next()?;
+                pending.push(Met::End);
+                pending.extend(met(right));
+                pending.extend(met(left));
+            }
+            Some(next)
+        })
+    }
+
+    /// Its leaves, from left to right.
+    pub fn leaves(&self) -> impl Iterator<Item = usize> {
+        self.walk().filter_map(|met| if let Met::Leaf(leaf) = met { Some(leaf) } else { None })
+    }
+
+    /// The first node at which this derivation and another of the same root take different
+    /// edges, and those edges.
+    pub fn parting(&self, other: &Derivation) -> Option<(usize, [Edge; 2])> {
+        let nodes = self.walk().filter_map(|met| match met {
+            Met::Node(node) => Some(node),
+            _ => None,
+        });
+        let edges = self.edges.iter().zip(&other.edges).map(|(&own, &other)| [own, other]);
+        nodes.zip(edges).find(|(_, [own, other])| own != other)
+    }
+}

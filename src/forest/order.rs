@@ -1,0 +1,98 @@
+//! A graph together with the order in which to evaluate it.
+
+use hashbrown::HashSet;
+
+use super::components::Components;
+use super::graph::{Child, Edge, Graph, NodeId, nodes_of};
+use crate::budget::Budget;
+use crate::error::Result;
+
+/// A graph in which every node that a root reaches has a finite derivation. Only a root may have
+/// no edges, and so no derivation.
+pub struct Forest {
+    pub(super) graph: Graph,
+    pub(super) components: Components,
+}
+
+impl Forest {
+    pub fn new(graph: Graph) -> Forest {
+        Forest { components: Components::of(&graph), graph }
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// The leaves that going round a cycle adds: those of its edges, and those that the edges reach
+    /// without passing a choice.
+    pub fn leaves_on(&self, cycle: &[NodeId]) -> impl Iterator<Item = usize> {
+        let on_cycle: HashSet<usize> = cycle.iter().map(|&node| node as usize).collect();
+        let stays = |edge: &&Edge| nodes_of(&[**edge]).any(|node| on_cycle.contains(&node));
+        let edges = cycle.iter().flat_map(|&node| self.graph.edges(node as usize)).filter(stays);
+        let mut pending: Vec<Child> = edges.flatten().copied().collect();
+        let mut seen = on_cycle;
+        std::iter::from_fn(move || {
+            loop {
+                let child = pending.pop()?;
+                match child.node().map(|node| (seen.insert(node), self.graph.edges(node))) {
+                    Some((true, [only])) => pending.extend(only),
+                    None if child.leaf().is_some() => return child.leaf(),
+                    _ => {}
+                }
+            }
+        })
+    }
+
+    /// The forest of the derivations that weigh more than 0, or `None` if all do. Its nodes and
+    /// leaves have the same numbers.
+    pub(super) fn without_zeros(&self, budget: &Budget) -> Result<Option<Forest>> {
+        let is_positive: Vec<bool> =
+            self.graph.leaves.iter().map(|leaf| !leaf.weight.is_zero()).collect();
+        if !is_positive.contains(&false) {
+            return Ok(None);
+        }
+        let mut lives = vec![false; self.graph.node_count()];
+        let survives = |edge: &Edge, lives: &[bool]| {
+            edge.iter().all(|child| child.value(lives, &is_positive, true))
+        };
+        self.settle(budget, |node, edges| {
+            let comes_alive = !lives[node] && edges.iter().any(|edge| survives(edge, &lives));
+            lives[node] |= comes_alive;
+            comes_alive
+        })?;
+        let mut graph = Graph::new(self.graph.roots);
+        graph.leaves.clone_from(&self.graph.leaves);
+        for node in 0..lives.len() {
+            let surviving = self.graph.edges(node).iter().filter(|edge| survives(edge, &lives));
+            graph.add_node(&surviving.copied().collect::<Vec<_>>());
+        }
+        Ok(Some(Forest::new(graph)))
+    }
+
+    /// Visits the nodes, children first. Those on a cycle come again until `update` changes none.
+    pub(super) fn settle(
+        &self,
+        budget: &Budget,
+        mut update: impl FnMut(usize, &[Edge]) -> bool,
+    ) -> Result<()> {
+        for component in self.components.iter() {
+            while self.sweep(component.nodes, budget, &mut update)? && component.is_cyclic {}
+        }
+        Ok(())
+    }
+
+    /// Updates each of `nodes` once, and says whether any changed.
+    #[inline]
+    pub(super) fn sweep(
+        &self,
+        nodes: &[NodeId],
+        budget: &Budget,
+        mut update: impl FnMut(usize, &[Edge]) -> bool,
+    ) -> Result<bool> {
+        nodes.iter().try_fold(false, |changed, &node| {
+            let edges = self.graph.edges(node as usize);
+            budget.work(edges.len() + 1)?;
+            Ok(update(node as usize, edges) | changed)
+        })
+    }
+}

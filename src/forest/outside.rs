@@ -1,0 +1,103 @@
+//! The expected number of uses of each leaf, by one pass from the root down.
+//!
+//! Draw a derivation by its weight. The root is used once, and wherever a node is used, each of its
+//! edges is taken with that edge's share of the node's inside weight. So uses flow down the edges.
+//! A node's uses are its outside weight times its inside weight, over the root's, and unlike outside
+//! weights they are ordinary numbers. On a cycle they are the solution of linear equations.
+
+use super::equations::{System, Term};
+use super::graph::NodeId;
+use super::inside::{Inside, Places};
+use super::order::Forest;
+use super::weight::Wide;
+use crate::budget::Budget;
+use crate::error::Result;
+
+impl Forest {
+    /// The uses of each leaf in a derivation of `root`, or `None` if some are infinite.
+    pub fn expected_uses(
+        &self,
+        inside: &Inside,
+        root: usize,
+        budget: &Budget,
+    ) -> Result<Option<Vec<f64>>> {
+        if inside.unbounded_cycle().is_some() {
+            return Ok(None);
+        }
+        let (forest, sums) = (inside.forest(self), &inside.sums);
+        let mut uses = vec![0.0; self.graph.node_count()];
+        let mut leaf_uses = vec![0.0; self.graph.leaves.len()];
+        let mut places = Places::default();
+        uses[root] = 1.0;
+        for component in forest.components.iter().rev() {
+            if component.is_cyclic
+                && !forest.go_round(component.nodes, inside, &mut places, &mut uses, budget)?
+            {
+                return Ok(None);
+            }
+            // On a cycle, what flows back into it has been counted, and must not flow on again.
+            let settled: Vec<f64> = match component.is_cyclic {
+                true => component.nodes.iter().map(|&node| uses[node as usize]).collect(),
+                false => Vec::new(),
+            };
+            for (at, &node) in component.nodes.iter().enumerate().rev() {
+                let (edges, whole) = (forest.graph.edges(node as usize), sums.nodes[node as usize]);
+                let own_uses = *settled.get(at).unwrap_or(&uses[node as usize]);
+                budget.work(edges.len())?;
+                for &edge in edges {
+                    let flow = own_uses * sums.of_edge(edge).share_of(whole);
+                    for child in edge {
+                        if let Some(node) = child.node() {
+                            uses[node] += flow;
+                        } else if let Some(leaf) = child.leaf() {
+                            leaf_uses[leaf] += flow;
+                        }
+                    }
+                }
+            }
+        }
+        Ok(Some(leaf_uses))
+    }
+
+    /// Adds to the uses that enter a cycle those that come from going round it, and says whether
+    /// they are finite.
+    fn go_round(
+        &self,
+        nodes: &[NodeId],
+        inside: &Inside,
+        places: &mut Places,
+        uses: &mut [f64],
+        budget: &Budget,
+    ) -> Result<bool> {
+        let entering = || nodes.iter().map(|&node| uses[node as usize]);
+        if entering().all(|uses| uses == 0.0) {
+            return Ok(true);
+        }
+        let mut system = System { constants: entering().map(Wide::new).collect(), terms: vec![] };
+        places.enter(nodes, self);
+        // Parents come last in a component. Numbering from the end lets uses flow down in one round.
+        let last = nodes.len() as u32 - 1;
+        system.constants.reverse();
+        for (&node, unknown) in nodes.iter().rev().zip(0..) {
+            let whole = inside.sums.nodes[node as usize];
+            for &edge in self.graph.edges(node as usize) {
+                for place in edge.into_iter().filter_map(|child| places.of(child)) {
+                    let coefficient = inside.sums.of_edge(edge) / whole;
+                    system.terms.push(Term {
+                        row: last - place,
+                        coefficient,
+                        unknown,
+                        other: None,
+                    });
+                }
+            }
+        }
+        places.leave(nodes);
+        system.terms.sort_by_key(|term| term.row);
+        let Some(values) = system.solve(budget)?.values else { return Ok(false) };
+        for (&node, value) in nodes.iter().rev().zip(values) {
+            uses[node as usize] = value.share_of(Wide::ONE);
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,157 @@
+//! The leaves of a forest of proofs: what each stands for, and what it weighs.
+
+use hashbrown::HashMap;
+
+use super::walk::Step;
+use crate::engine::{Chart, Fact, FactMap};
+use crate::error::Result;
+use crate::forest::{Child, Leaf, Weight};
+use crate::lang::given::Given;
+use crate::lang::program::{Program, RuleId, TreeShape};
+use crate::lang::syntax::Type;
+
+/// What a leaf stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    Production(u32),
+    Token(Fact),
+    /// A tuple that is chosen and not proved: a given one, or one of a `#[leaf]` relation.
+    Fact(Fact),
+    /// The use of a clause, before its premises. The number is a place in `Leaves::clauses`.
+    Clause(u32),
+    /// The beginning of a tuple's tree node.
+    Opening(Fact),
+    /// The end of the last tree node that is still open.
+    Closing,
+}
+
+/// A clause, with all that its weight and its label depend on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct ClauseUse {
+    pub rule: RuleId,
+    /// The values of the rule's `observed` variables.
+    pub observed: Vec<u32>,
+    /// The conclusion, if that is the label, as it is where trees are proofs.
+    pub conclusion: Option<Fact>,
+}
+
+#[derive(Default)]
+pub struct Leaves {
+    pub meanings: Vec<Meaning>,
+    pub clauses: Vec<ClauseUse>,
+}
+
+/// Makes each leaf once, when a proof first needs it.
+pub struct LeafMaker<'a> {
+    program: &'a Program,
+    chart: &'a Chart,
+    weight_of: &'a dyn Fn(Fact) -> Weight,
+    of_facts: FactMap,
+    of_clauses: HashMap<ClauseUse, Child>,
+    closing: Option<Child>,
+    pub made: Vec<Leaf>,
+    pub leaves: Leaves,
+}
+
+impl<'a> LeafMaker<'a> {
+    pub fn new(
+        program: &'a Program,
+        chart: &'a Chart,
+        weight_of: &'a dyn Fn(Fact) -> Weight,
+    ) -> Self {
+        LeafMaker {
+            program,
+            chart,
+            weight_of,
+            of_facts: FactMap::new(program),
+            of_clauses: HashMap::new(),
+            closing: None,
+            made: Vec::new(),
+            leaves: Leaves::default(),
+        }
+    }
+
+    /// A `tie_breaker` of 0 stands for a leaf that adds nothing to a tree's size.
+    fn add(&mut self, meaning: Meaning, weight: Weight, tie_breaker: u32) -> Child {
+        self.leaves.meanings.push(meaning);
+        self.made.push(Leaf { weight, adds_size: tie_breaker != 0, tie_breaker });
+        Child::of_leaf(self.made.len() as u32 - 1)
+    }
+
+    #[inline(always)]
+    pub fn of_fact(&mut self, fact: Fact) -> Child {
+        self.of_facts.get(fact).map_or_else(|| self.add_fact(fact), Child)
+    }
+
+    fn add_fact(&mut self, fact: Fact) -> Child {
+        let relation = &self.program.relations[fact.relation];
+        let (meaning, tie_breaker) = if relation.is(Given::Production) {
+            let number = self.chart.tuple(fact)[0];
+            (Meaning::Production(number), number + 1)
+        } else if relation.is(Given::Token) {
+            // A production already accounts for its words.
+            let is_spelt = self.program.tree_shape().is_of_productions();
+            (Meaning::Token(fact), if is_spelt { 0 } else { self.tie_breaker(fact) })
+        } else {
+            (Meaning::Fact(fact), self.tie_breaker(fact))
+        };
+        let leaf = self.add(meaning, (self.weight_of)(fact), tie_breaker);
+        self.of_facts.insert(self.chart, fact, leaf.0);
+        leaf
+    }
+
+    /// Fails if the clause's weight is negative or not a number for this step.
+    pub fn of_clause(&mut self, step: Step<'_>, conclusion: Fact) -> Result<Child> {
+        let rule = &self.program.rules[step.rule];
+        let labels_step = self.program.tree_shape() == TreeShape::Proof && rule.node.is_none();
+        let key = ClauseUse {
+            rule: step.rule,
+            observed: step.observed.to_vec(),
+            conclusion: labels_step.then_some(conclusion),
+        };
+        if let Some(&leaf) = self.of_clauses.get(&key) {
+            return Ok(leaf);
+        }
+        let weight = match &rule.weight {
+            Some(weight) => Weight::Log(
+                (weight.log(step.observed))
+                    .map_err(|cause| self.program.error(weight.written.span, cause))?,
+            ),
+            None => Weight::ONE,
+        };
+        let types = rule.observed.iter().map(|&var| &rule.variables[var].of_type);
+        let seed = key.conclusion.map_or(0, |it| self.tie_breaker(it)) ^ step.rule.raw();
+        let meaning = Meaning::Clause(self.leaves.clauses.len() as u32);
+        let leaf = self.add(meaning, weight, mixed(seed, types.zip(step.observed)));
+        self.leaves.clauses.push(key.clone());
+        self.of_clauses.insert(key, leaf);
+        Ok(leaf)
+    }
+
+    pub fn opening(&mut self, fact: Fact) -> Child {
+        self.add(Meaning::Opening(fact), Weight::ONE, self.tie_breaker(fact))
+    }
+
+    pub fn closing(&mut self) -> Child {
+        let leaf = self.closing.unwrap_or_else(|| self.add(Meaning::Closing, Weight::ONE, 0));
+        *self.closing.insert(leaf)
+    }
+
+    fn tie_breaker(&self, fact: Fact) -> u32 {
+        let relation = &self.program.relations[fact.relation];
+        // Given tuples come in a fixed order. That of derived ones depends on the engine.
+        let row = if relation.is_derived() { 0 } else { fact.row };
+        let seed = fact.relation.raw().rotate_right(8) ^ row;
+        mixed(seed, relation.columns.iter().zip(self.chart.tuple(fact)))
+    }
+}
+
+/// A hash that is not 0. It leaves out lists and terms, whose numbers depend on the engine.
+fn mixed<'a>(seed: u32, values: impl Iterator<Item = (&'a Type, &'a u32)>) -> u32 {
+    let mix = |hash: u32, value: u32| (hash ^ value).wrapping_mul(0x9e37_79b1).rotate_left(13);
+    let is_fixed = |of_type: &Type| {
+        matches!(of_type, Type::Pos | Type::Int | Type::Symbol | Type::Production | Type::Dotted)
+    };
+    let fixed = values.filter(|(of_type, _)| is_fixed(of_type)).map(|(_, &value)| value);
+    fixed.fold(mix(1, seed), mix).max(1)
+}

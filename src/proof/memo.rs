@@ -1,0 +1,36 @@
+//! What has been worked out for one parse, kept so that a second question does not repeat it.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::forest::ProofForest;
+use crate::error::Result;
+use crate::forest::Inside;
+
+#[derive(Default)]
+pub struct Memo {
+    /// The forest of the goal.
+    pub forest: OnceLock<Result<ProofForest>>,
+    pub inside: OnceLock<Result<Inside>>,
+    /// Set once the forest has been looked through for faults of the rules.
+    pub audit: OnceLock<Result<()>>,
+    warnings: Mutex<BTreeMap<Doubt, String>>,
+}
+
+/// The kinds of warning. Only the first of each kind is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doubt {
+    WrongWords,
+    RepeatedDerivation,
+    ImpreciseWeight,
+}
+
+impl Memo {
+    pub fn warnings(&self) -> MutexGuard<'_, BTreeMap<Doubt, String>> {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn warn(&self, doubt: Doubt, sentence: impl FnOnce() -> String) {
+        self.warnings().entry(doubt).or_insert_with(sentence);
+    }
+}
