@@ -66,6 +66,11 @@ impl Reader<'_> {
                 Visit::Leave(_) => 2u8.hash(&mut hasher),
             }
         }
+        // The nodes of helpers are not in the tree, so their productions are taken from the proof.
+        let is_production = |leaf: &usize| matches!(self.meaning(*leaf), Meaning::Production(_));
+        if self.grammar().has_helpers() {
+            derivation.leaves().filter(is_production).for_each(|leaf| leaf.hash(&mut hasher));
+        }
         // A tuple's node may hide columns that tell it from another, as an index does.
         let mut choices: Vec<usize> =
             derivation.leaves().filter(|&leaf| self.meaning(leaf) != Meaning::Closing).collect();

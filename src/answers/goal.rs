@@ -76,7 +76,9 @@ impl Parse {
     /// Whether trees have weights: from the grammar, from facts or from the rules.
     pub fn is_weighted(&self) -> bool {
         let has_weighted_rule = self.run().program().rules.iter().any(|it| it.weight.is_some());
-        self.parser().grammar().is_weighted() || has_weighted_rule
+        self.parser().grammar().is_weighted()
+            || has_weighted_rule
+            || !self.run().fact_weights.is_empty()
     }
 
     /// Why the answers that have been given so far may be wrong, in sentences: a tree's words are

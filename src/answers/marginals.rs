@@ -97,9 +97,10 @@ impl<'a> Reader<'a> {
     fn weighted_tuple(&self, leaf: usize) -> Result<Option<(&'a str, Vec<Value>)>> {
         let program = self.program();
         Ok(match self.meaning(leaf) {
-            Meaning::Production(number) => {
-                Some(("production", vec![Value::Number(number.cast_signed())]))
-            }
+            Meaning::Production(number) => Some((
+                "production",
+                vec![Value::Number(self.grammar().written_number(number).cast_signed())],
+            )),
             Meaning::Fact(fact) if program.relations[fact.relation].is_leaf => {
                 let values = self.run().printer().values(fact, self.budget)?;
                 Some((&program.relations[fact.relation].name, values))

@@ -18,7 +18,7 @@ impl<'a> ProductionRef<'a> {
 
     /// Its place among the grammar's productions, counted from 0.
     pub fn number(self) -> usize {
-        self.number as usize
+        self.grammar.written_number(self.number) as usize
     }
 
     /// The nonterminal on the left.

@@ -46,7 +46,7 @@ impl Parse {
 fn leaf_weight(run: &Run, fact: Fact) -> Weight {
     match run.program().relations[fact.relation].is(Given::Production) {
         true => Weight::Plain(run.vocabulary.grammar.production(run.chart.tuple(fact)[0]).weight),
-        false => Weight::ONE,
+        false => Weight::Log(run.fact_weights.log(fact)),
     }
 }
 

@@ -42,6 +42,7 @@ impl Reader<'_> {
             if is_goal {
                 self.check_words(derivation, &leaves, &mut tree);
             }
+            tree.splice_helpers();
             self.add_facts(&leaves, &mut tree)?;
             tree.log_weight = self.log_weight(&leaves);
             Ok(tree)

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::given::{self, Caseless};
-use super::user_facts::Loader;
+use super::user_facts::{FactWeights, Loader};
 use crate::budget::Limits;
 use crate::budget::Stop;
 use crate::engine::{Chart, Fact, Rows, Start, Work};
 use crate::error::{Error, ErrorKind, Result};
-use crate::grammar::{Facts, Grammar, Input, Symbol};
+use crate::grammar::{FactPlaces, Facts, Grammar, Input, Symbol};
 use crate::lang::program::{Origin, Program, RelationId, Role};
 use crate::lang::syntax::Arithmetic;
 use crate::lattice::Tokens;
@@ -30,6 +30,7 @@ pub struct Run {
     pub unknown_words: Vec<Symbol>,
     /// How the input became tokens, if it is a lattice with more than plain forward edges.
     pub lattice: Option<Arc<Tokens>>,
+    pub fact_weights: FactWeights,
 }
 
 /// A rule file that has been run on a grammar, and is ready for inputs.
@@ -56,6 +57,7 @@ impl Prepared {
             max_items_asked: limits.max_items,
             unknown_words: Vec::new(),
             lattice: None,
+            fact_weights: FactWeights::default(),
         };
         Prepared { run, limits, caseless: None }
     }
@@ -91,7 +93,8 @@ impl Prepared {
         start.given =
             given::of_input(schema.program(), input, tokens, lattice.as_deref(), max_stack);
         let mut loader = Loader { vocabulary: &mut vocabulary, lists: &mut start.lists };
-        start.given.extend(loader.load(schema.program(), [facts, input.facts()])?);
+        let sources = [(facts, &self.places_of(facts)), (input.facts(), &input.fact_places)];
+        let fact_weights = loader.load(schema.program(), &sources, &mut start.given)?;
         let chart = Arc::new(start.run(schema.plan(), schema.compiled(), budget));
         let max_items_asked = limits.max_items;
         Ok(Run {
@@ -102,6 +105,7 @@ impl Prepared {
             max_items_asked,
             unknown_words,
             lattice,
+            fact_weights,
         })
     }
 
@@ -109,7 +113,18 @@ impl Prepared {
         let mut start = Start::above(Some(self.run.chart.clone()));
         let mut loader =
             Loader { vocabulary: &mut self.run.vocabulary.clone(), lists: &mut start.lists };
-        loader.load(self.run.program(), [facts, &Facts::new()]).map(drop)
+        loader
+            .load(self.run.program(), &[(facts, &self.places_of(facts))], &mut start.given)
+            .map(drop)
+    }
+
+    /// Facts that all inputs share have places if they are those of the grammar's file.
+    fn places_of(&self, facts: &Facts) -> FactPlaces {
+        let grammar = &self.run.vocabulary.grammar;
+        match std::ptr::eq(facts, grammar.facts()) {
+            true => grammar.fact_places().clone(),
+            false => FactPlaces::default(),
+        }
     }
 }
 

@@ -19,6 +19,6 @@ pub use bindings::{Bindings, Buffer};
 pub use chart::{Chart, Fact, FactMap, Start, Work};
 pub use compiled::{RULE_FILES, RuleFile};
 pub use lists::Lists;
-pub use rows::Rows;
+pub use rows::{RowSet, Rows};
 pub use runtime::Runtime;
 pub use table::{Matches, Reader};

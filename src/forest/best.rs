@@ -10,11 +10,11 @@ use crate::error::{Error, ErrorKind, Result};
 /// Less is better: the greater weight, then the smaller tree, then an arbitrary but fixed order.
 ///
 /// No part depends on how nodes are numbered, so both engines rank ties alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Score {
-    /// The negated log of the weight. It is in fixed point, so that the order of adding is of no
-    /// account.
-    cost: i64,
+    /// The negated log of the weight. It is a whole number of units, so that sums are exact, unless
+    /// they are very large.
+    cost: f64,
     /// Leaves, and in the low bits edges, so that going round any cycle adds to it.
     size: u64,
     checksum: u32,
@@ -23,16 +23,18 @@ pub struct Score {
 }
 
 const COST_UNIT: f64 = (1u64 << 36) as f64;
+/// Sums of such logs do not overflow in any tree that can be built.
+const LARGEST_LOG: f64 = 1e280;
 const LEAF_SIZE: u64 = 1 << 24;
 
 impl Score {
-    const EMPTY: Score = Score { cost: 0, size: 0, checksum: 0, roundings: 0 };
+    const EMPTY: Score = Score { cost: 0.0, size: 0, checksum: 0, roundings: 0 };
     const UNKNOWN: Score =
-        Score { cost: i64::MAX, size: u64::MAX, checksum: u32::MAX, roundings: 0 };
+        Score { cost: f64::INFINITY, size: u64::MAX, checksum: u32::MAX, roundings: 0 };
 
     fn of_leaf(leaf: &Leaf, log_weight: f64) -> Score {
         Score {
-            cost: (-log_weight * COST_UNIT).round() as i64,
+            cost: (-log_weight.clamp(-LARGEST_LOG, LARGEST_LOG) * COST_UNIT).round(),
             size: if leaf.adds_size { LEAF_SIZE } else { 0 },
             checksum: leaf.tie_breaker,
             roundings: (log_weight != 0.0).into(),
@@ -44,7 +46,7 @@ impl Score {
         let mixed = (u64::from(self.checksum) << 32 | u64::from(right.checksum))
             .wrapping_mul(0x9e37_79b9_7f4a_7c15);
         Score {
-            cost: self.cost.saturating_add(right.cost),
+            cost: self.cost + right.cost,
             size: self.size.saturating_add(right.size).saturating_add(1),
             checksum: (mixed >> 32) as u32 ^ mixed as u32,
             roundings: self.roundings.saturating_add(right.roundings),
@@ -55,20 +57,12 @@ impl Score {
     /// a cycle whose weights multiply to 1 never seems to gain.
     #[inline(always)]
     fn compare_weight_and_size(&self, other: &Score) -> Ordering {
-        let slack = (u64::from(self.roundings) + u64::from(other.roundings)).div_ceil(2);
-        match self.cost.abs_diff(other.cost) > slack {
-            true => self.cost.cmp(&other.cost),
+        let of_leaves = 0.501 * (f64::from(self.roundings) + f64::from(other.roundings));
+        let of_sums = 8.0 * f64::EPSILON * self.cost.abs().min(other.cost.abs());
+        match (self.cost - other.cost).abs() > of_leaves + of_sums {
+            true => self.cost.total_cmp(&other.cost),
             false => self.size.cmp(&other.size),
         }
-    }
-
-    /// Costs saturate, and trees whose costs come near that cannot be ranked.
-    pub fn check_range(self) -> Result<()> {
-        if self.cost.unsigned_abs() < 1 << 62 {
-            return Ok(());
-        }
-        let message = "the log of a tree's weight is beyond ±67 million, so trees cannot be ranked";
-        Err(Error::new(ErrorKind::Limit, message).with_help("scale the weights towards 1"))
     }
 
     /// About how many nodes the tree has.
@@ -76,6 +70,8 @@ impl Score {
         (self.size / LEAF_SIZE).max(1)
     }
 }
+
+impl Eq for Score {}
 
 impl Ord for Score {
     #[inline(always)]
@@ -148,7 +144,7 @@ impl Forest {
                 let has_changed = self.sweep(component.nodes, budget, |node, edges| {
                     let (before, after) = (best.update(node, edges, true), best.nodes[node]);
                     has_improved |= after.compare_weight_and_size(&before).is_lt();
-                    is_unbounded |= after.cost == i64::MIN;
+                    is_unbounded |= after.cost == f64::NEG_INFINITY;
                     after != before
                 })?;
                 if is_unbounded || (has_improved && round >= component.nodes.len()) {

@@ -80,7 +80,6 @@ impl<'a> Ranking<'a> {
         while found.len() < count && self.reach(root, rank, budget)? {
             let score = self.choice(root, rank).score;
             budget.store(score.tree_size())?;
-            score.check_range()?;
             let derivation = Derivation::unfold(root, rank, budget, |node, rank, _| {
                 let Choice { edge, ranks, .. } = self.choice(node, rank);
                 Ok((edge, ranks))

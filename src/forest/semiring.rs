@@ -87,7 +87,7 @@ impl Forest {
 
 fn too_large() -> Error {
     Error::new(ErrorKind::Limit, "the numbers of trees take more room than the limit on items")
-        .with_help("raise --max-items")
+        .with_help("raise `Limits::max_items`")
 }
 
 fn sum<S: Semiring>(

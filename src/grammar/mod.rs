@@ -29,6 +29,7 @@ mod weight;
 
 pub(crate) use display::quoted;
 pub use entry::Entry;
+pub(crate) use fact_places::FactPlaces;
 pub use fact_writer::write_fact_file;
 pub(crate) use facts::add_facts;
 pub use facts::{FactValue, FactWeight, Facts};

@@ -250,6 +250,10 @@ impl Grammar {
         self.owner(symbol) != symbol
     }
 
+    pub(crate) fn has_helpers(&self) -> bool {
+        !self.content.helpers.is_empty()
+    }
+
     /// The user's category that a helper is a part of. Any other symbol is its own owner.
     pub(crate) fn owner(&self, symbol: Symbol) -> Symbol {
         let helpers = &self.content.helpers;

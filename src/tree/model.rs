@@ -20,7 +20,7 @@ pub struct Tree {
     /// The stack of each slot, or nothing if the grammar has no indices.
     pub(super) stack_of: Vec<StackId>,
     /// The label of each slot that has more to show than its name, or nothing if none has.
-    labels: Vec<Option<String>>,
+    pub(super) labels: Vec<Option<String>>,
     pub(crate) facts: BTreeMap<String, Vec<Vec<Value>>>,
     pub(crate) log_weight: f64,
 }
@@ -101,7 +101,8 @@ impl Tree {
 
     /// The numbers of its nodes' productions, in the order of the leftmost derivation. A tree
     /// that the rules shaped has none.
-    pub fn productions(&self) -> impl Iterator<Item = u32> {
+    #[allow(dead_code)]
+    pub(crate) fn productions(&self) -> impl Iterator<Item = u32> {
         self.slots.iter().filter(|slot| !slot.is_word).filter_map(Slot::origin)
     }
 
@@ -170,9 +171,11 @@ impl<'a> Node<'a> {
         self.slot().origin().filter(|_| self.is_word())
     }
 
-    /// In a tree of productions, the number of the one that expands this nonterminal.
+    /// In a tree of productions, the one that expands this nonterminal: its place in the grammar,
+    /// counted from 0.
     pub fn production(self) -> Option<u32> {
-        self.slot().origin().filter(|_| !self.is_word())
+        let number = self.slot().origin().filter(|_| !self.is_word())?;
+        Some(self.tree.grammar.written_number(number))
     }
 
     /// The indices on its stack, from the top.

@@ -48,8 +48,8 @@ fn an_unknown_word_settles_a_stopped_run_only_for_a_built_in_schema() {
 }
 
 #[test]
-fn trees_too_light_to_rank_are_refused() {
+fn the_lightest_trees_are_still_ranked() {
     let grammar = "S -> S A | A\nA -> B [1e-300] | C [1e-290]\nB -> 'a'\nC -> 'a'";
     let parse = parse(grammar, &built_in("earley-fast"), 10_000_000, &"a ".repeat(110_000));
-    assert!(parse.trees(1).unwrap_err().to_string().contains("cannot be ranked"));
+    assert!(!parse.trees(1).unwrap()[0].to_string().contains('B'));
 }

@@ -73,7 +73,7 @@ fn a_check_that_was_not_made_does_not_hold() {
 
 #[test]
 fn every_built_in_schema_passes_its_check_on_random_grammars() {
-    for name in Schema::names() {
+    for name in crate::support::grammar_schemata() {
         let (schema, mut held) = (Schema::built_in(name).unwrap(), 0);
         for seed in 0..30 {
             let random = match schema.formalism() {

@@ -27,7 +27,8 @@ fn both_derive_the_same_relations_and_trees() {
     let trees = |parse: &Parse| {
         parse.trees(5).unwrap().iter().map(|tree| tree.to_json()).collect::<Vec<_>>()
     };
-    let compiled: Vec<_> = Schema::names().filter(|name| is_compiled(name)).collect();
+    let compiled: Vec<_> =
+        crate::support::grammar_schemata().filter(|name| is_compiled(name)).collect();
     assert!(!compiled.is_empty(), "this build compiled no schema, so nothing is compared");
     for name in compiled {
         let mut accepted = 0;
@@ -58,7 +59,7 @@ fn both_derive_the_same_relations_and_trees() {
 #[test]
 fn a_built_in_schemas_source_runs_as_it_is() {
     let grammar = Grammar::load("examples/arithmetic.cfg").unwrap();
-    for name in Schema::names() {
+    for name in crate::support::grammar_schemata() {
         let schema = Schema::from_rules(Schema::built_in(name).unwrap().source()).unwrap();
         assert_eq!(
             Parser::new(&grammar, &schema).parse("x * ( y + x )").unwrap().count().unwrap(),
@@ -89,7 +90,7 @@ fn limits_give_unknown_and_spare_the_next_input() {
 #[test]
 fn no_limit_ever_turns_an_acceptance_into_a_rejection() {
     let grammar = Grammar::load("examples/arithmetic.cfg").unwrap();
-    for name in Schema::names() {
+    for name in crate::support::grammar_schemata() {
         for parser in (0..400)
             .step_by(7)
             .flat_map(|items| on_each_engine(&grammar, name, limited(items, None)))

@@ -74,7 +74,7 @@ fn compare(names: &[&str], formalism: Formalism, grammars: impl Iterator<Item = 
 
 #[test]
 fn every_schema_finds_the_trees_of_context_free_grammars() {
-    let names: Vec<&str> = Schema::names().collect();
+    let names: Vec<&str> = crate::support::grammar_schemata().collect();
     compare(&names, Formalism::ContextFree, (0..200).map(RandomGrammar::context_free));
 }
 
@@ -82,7 +82,7 @@ fn every_schema_finds_the_trees_of_context_free_grammars() {
 fn indexed_schemata_follow_their_definition_of_derivation() {
     for formalism in [Formalism::Indexed, Formalism::Sequential] {
         let has_formalism = |name: &&str| Schema::built_in(name).unwrap().formalism() == formalism;
-        let names: Vec<&str> = Schema::names().filter(has_formalism).collect();
+        let names: Vec<&str> = crate::support::grammar_schemata().filter(has_formalism).collect();
         compare(&names, formalism, (0..400).map(RandomGrammar::with_indices));
     }
 }
@@ -91,7 +91,8 @@ fn indexed_schemata_follow_their_definition_of_derivation() {
 fn every_schema_agrees_on_infinite_counts() {
     let mut infinite = 0;
     for grammar in (0..100).map(|seed| RandomGrammar::context_free(seed).load()) {
-        let parsers: Vec<Parser> = Schema::names().map(|name| parser(&grammar, name)).collect();
+        let parsers: Vec<Parser> =
+            crate::support::grammar_schemata().map(|name| parser(&grammar, name)).collect();
         for words in sentences(2) {
             let supported = parsers.iter().filter(|parser| parser.unsupported().is_none());
             let counts: BTreeSet<Count> = supported
@@ -118,7 +119,7 @@ fn a_lattice_has_the_trees_of_all_its_paths() {
     ];
     let paths = ["a a b", "b a b", "a b", "b b", "a b"];
     for grammar in (0..60).map(|seed| RandomGrammar::context_free(seed).load()) {
-        for parser in Schema::names()
+        for parser in crate::support::grammar_schemata()
             .map(|name| parser(&grammar, name))
             .filter(|it| it.unsupported().is_none())
         {

@@ -3,3 +3,9 @@
 
 pub mod grammars;
 pub mod oracle;
+
+/// The built-in schemata that must find just the trees of a grammar's productions.
+pub fn grammar_schemata() -> impl Iterator<Item = &'static str> {
+    let reads_grammars = |name: &&str| chartlog::Schema::built_in(name).unwrap().uses_grammar();
+    chartlog::Schema::names().filter(reads_grammars)
+}
