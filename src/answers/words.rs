@@ -28,10 +28,20 @@ impl Reader<'_> {
         let mut tokens: Vec<Token> = self.tokens(leaves).collect();
         let (words, is_right): (Vec<Symbol>, bool) = if program.tree_shape().is_of_productions() {
             tokens.sort_unstable();
-            let words: Vec<Symbol> = tree.word_symbols().collect();
+            let mut words: Vec<Symbol> = tree.word_symbols().collect();
+            // A production with several components says where in the sentence its words go.
+            let order = self.grammar().word_order(&tree.productions().collect::<Vec<_>>());
+            for (&place, word) in order.iter().flatten().zip(tree.word_symbols()) {
+                words[place as usize] = word;
+            }
             let is_right = match self.match_tokens(&words, &tokens) {
                 Some(positions) => {
-                    tree.place_words(positions);
+                    match order {
+                        Some(order) => {
+                            tree.place_words(order.iter().map(|&it| positions[it as usize]))
+                        }
+                        None => tree.place_words(positions),
+                    }
                     path_end(&tokens).is_some_and(is_end)
                 }
                 // The rules may scan by side premises, so the proof need not show its tokens.

@@ -101,7 +101,6 @@ impl Tree {
 
     /// The numbers of its nodes' productions, in the order of the leftmost derivation. A tree
     /// that the rules shaped has none.
-    #[allow(dead_code)]
     pub(crate) fn productions(&self) -> impl Iterator<Item = u32> {
         self.slots.iter().filter(|slot| !slot.is_word).filter_map(Slot::origin)
     }

@@ -181,7 +181,7 @@ fn a_list_that_meets_a_limit_ends_in_an_error() {
 fn the_trees_of_a_cyclic_grammar_need_a_bound_on_steps() {
     let (grammar, mut bounds) = (grammar("S -> S | 'a'"), Bounds::up_to(1));
     let trees = |bounds| grammar.generate(Semantics::SyntaxTrees, Direction::BottomUp, bounds);
-    assert!(trees(bounds).err().unwrap().to_string().contains("--max-steps"));
+    assert!(trees(bounds).err().unwrap().to_string().contains("`Bounds::max_steps`"));
     bounds.max_steps = Some(3);
     assert_eq!(trees(bounds).unwrap().count(), 3);
 }

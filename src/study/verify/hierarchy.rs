@@ -45,7 +45,7 @@ fn both_ways(
 }
 
 fn step_bound(sets: &Sets) -> Option<String> {
-    sets.runner.bounds.max_steps.map(|steps| format!("with --max-steps {steps}"))
+    sets.runner.bounds.max_steps.map(|steps| format!("with `Bounds::max_steps` {steps}"))
 }
 
 fn abstracts(

@@ -104,7 +104,9 @@ fn check_size(sets: &Sets, strings: &Strings) -> Result<()> {
         return Ok(());
     }
     Err(Error::new(ErrorKind::Limit, format!("there are more than {most} strings to try"))
-        .with_help(format!("lower --max-length to {longest}, or raise --max-items")))
+        .with_help(format!(
+            "lower `Bounds::max_length` to {longest}, or raise `Limits::max_items`"
+        )))
 }
 
 /// What gives the right number of trees.
