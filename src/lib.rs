@@ -56,7 +56,7 @@ pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Semiring};
 pub use grammar::{
     Case, Entry, Expectation, FactValue, FactWeight, Facts, Formalism, Grammar, Input, InputFile,
-    LatticeEdge, Suite, write_fact_file,
+    LatticeEdge, Suite, Treebank, TreebankOptions, facts_from_json, write_fact_file,
 };
 pub use notation::Value;
 pub use proof::{Proof, ProofStep};
@@ -66,7 +66,7 @@ pub use study::{
     Analysis, Bounds, Check, CheckStatus, Citation, Conflict, Direction, Nonterminal,
     SemanticObject, Semantics,
 };
-pub use text::{Encoding, InputFormat, ReadOptions};
+pub use text::{Encoding, GrammarFormat, InputFormat, ReadOptions};
 pub use tree::{Node, Tree, Visit};
 
 #[cfg(doctest)]

@@ -39,12 +39,16 @@ pub struct Args {
     /// Make each character a token, instead of splitting at white space
     #[arg(long)]
     chars: bool,
+    /// Part punctuation and clitics from words, but keep whole any word that the grammar has
+    #[arg(long, conflicts_with = "chars")]
+    tokenize: bool,
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let tokens = Tokens { chars: args.chars, ..Tokens::default() };
+    let tokens = Tokens { chars: args.chars, tokenize: args.tokenize, ..Tokens::default() };
     let options = tokens.options(&args.reading, args.input_format);
-    let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options)?;
+    let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options)?
+        .without_need_of_grammar();
     let files = args.files.iter().map(|path| opener.open(path)).collect::<Result<Vec<_>>>()?;
     let (grammar, facts) = common_parts(&opener, &files)?;
 

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use chartlog::{
-    Bounds, Encoding, Engine, Error, ErrorKind, Grammar, InputFile, InputFormat, Limits, Parser,
-    ParserOptions, ReadOptions, Result, Schema,
+    Bounds, Encoding, Engine, Error, ErrorKind, Grammar, GrammarFormat, InputFile, InputFormat,
+    Limits, Parser, ParserOptions, ReadOptions, Result, Schema,
 };
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::terminal;
@@ -22,12 +23,19 @@ pub struct Reading {
     /// Read text in this encoding [default: detected]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
+    /// Read the grammar in this notation [default: recognised]
+    #[arg(long, value_name = "NAME", value_parser = grammar_formats())]
+    pub grammar_format: Option<GrammarFormat>,
+}
+
+fn grammar_formats() -> impl TypedValueParser<Value = GrammarFormat> {
+    PossibleValuesParser::new(GrammarFormat::names()).try_map(|name| name.parse::<GrammarFormat>())
 }
 
 impl Reading {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
-        options.encoding = self.encoding;
+        (options.encoding, options.grammar_format) = (self.encoding, self.grammar_format);
         options
     }
 
@@ -56,6 +64,9 @@ pub struct Tokens {
     /// Match words whatever their case
     #[arg(long)]
     pub ignore_case: bool,
+    /// Part punctuation and clitics from words, but keep whole any word that the grammar has
+    #[arg(long, conflicts_with = "chars")]
+    pub tokenize: bool,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -71,7 +82,8 @@ pub enum FormatName {
 impl Tokens {
     pub fn options(&self, reading: &Reading, format: Option<FormatName>) -> ReadOptions {
         let mut options = reading.options();
-        options.chars = self.chars;
+        (options.chars, options.tokenize) = (self.chars, self.tokenize);
+        options.ignore_case = self.ignore_case;
         options.format = format.map(|format| match format {
             FormatName::Sentences => InputFormat::Sentences,
             FormatName::Jsonl => InputFormat::JsonLines,

@@ -1,5 +1,6 @@
 //! The options of the commands that take one sentence.
 
+use std::io;
 use std::path::PathBuf;
 
 use chartlog::{Entry, Error, ErrorKind, Grammar, Input, InputFile, Parse, Result};
@@ -56,12 +57,10 @@ impl Sentence {
         if text != "-" {
             return Ok(grammar.input(text, &options));
         }
-        let mut file = InputFile::open("-", &options)?;
-        file.split_for(grammar);
-        let lines: Vec<Input> =
-            file.by_ref().map(|line| line.into_input()).collect::<Result<_>>()?;
-        terminal::warn_of(&file.take_warnings());
-        Ok(Input::from_tokens(lines.iter().flat_map(Input::edges).map(|(_, _, word)| word)))
+        let (text, warning) = options.read_text("<stdin>", io::stdin())?;
+        terminal::warn_of(warning.as_slice());
+        let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+        Ok(grammar.input(&lines.join(if options.chars { "" } else { " " }), &options))
     }
 }
 

@@ -3,15 +3,17 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use hashbrown::hash_table::Entry as Slot;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::hash_table::Entry as TableEntry;
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
+use super::display::spell_symbol;
 use super::doubts::{self, Evidence};
 use super::message::{Span, shorten};
 use super::model::{Content, Repeat, StoredProduction, Symbols};
 use super::{Element, Formalism, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning, suggest};
-use crate::text::limits::PRODUCTION_LENGTH;
+use crate::text::limits::{FILE_BYTES, PRODUCTION_LENGTH};
+use crate::text::{Document, guess_warning};
 
 /// A production as it was written.
 pub(super) struct Draft<'a> {
@@ -25,6 +27,16 @@ pub(super) struct Draft<'a> {
     pub span: Span,
 }
 
+/// A production of a helper of EBNF.
+pub(super) struct HelperDraft {
+    pub lhs: Symbol,
+    pub rhs: Vec<Element>,
+    pub weight: Option<f64>,
+    pub line: usize,
+    pub span: Span,
+}
+
+/// What every reader gives its symbols and productions to.
 pub(super) struct Builder<'a> {
     source: Excerpt<'a>,
     pub content: Content,
@@ -32,6 +44,9 @@ pub(super) struct Builder<'a> {
     known: HashTable<u32>,
     hasher: DefaultHashBuilder,
     evidence: Evidence,
+    /// The helpers, by their owners and names.
+    helpers: HashMap<(Symbol, String), Symbol>,
+    helper_drafts: Vec<HelperDraft>,
     pub start: Option<(String, Span)>,
     pub formalism: Option<Formalism>,
 }
@@ -49,6 +64,8 @@ impl<'a> Builder<'a> {
             known: HashTable::with_capacity(size / BYTES_PER_PRODUCTION),
             hasher: DefaultHashBuilder::default(),
             evidence: Evidence::default(),
+            helpers: HashMap::new(),
+            helper_drafts: Vec::new(),
             start: None,
             formalism: None,
         }
@@ -70,6 +87,49 @@ impl<'a> Builder<'a> {
         symbol
     }
 
+    /// The helper of this name in the productions of `owner`, and whether it is new.
+    pub fn helper(&mut self, owner: Symbol, name: &str, span: Span) -> Result<(Symbol, bool)> {
+        let key = (owner, name.to_owned());
+        if let Some(&known) = self.helpers.get(&key) {
+            return Ok((known, false));
+        }
+        // Each level of brackets spells its inside again.
+        if self.content.symbols.name_bytes() + name.len() > FILE_BYTES {
+            return Err(self.source.error(ErrorKind::Limit, span, "the grammar has too much EBNF"));
+        }
+        let helper = self.content.symbols.add_unlisted(SymbolKind::Nonterminal, name);
+        self.evidence.first_uses.push(span);
+        self.content.helpers.push((helper, owner));
+        self.helpers.insert(key, helper);
+        Ok((helper, true))
+    }
+
+    /// Adds a production after all that the user wrote, so that those keep their numbers.
+    pub fn add_last(&mut self, draft: HelperDraft) {
+        self.content.has_spelled_helpers = true;
+        self.helper_drafts.push(draft);
+    }
+
+    /// A symbol as the text format writes it.
+    pub fn spell(&self, element: Element) -> String {
+        spell_symbol(&self.content.symbols, element).to_string()
+    }
+
+    /// Warns if the spelling of some symbol rests on a guess at the encoding.
+    pub fn warn_of_guessed_encoding(&mut self, document: &Document) {
+        if document.guessed_lines.is_empty() {
+            return;
+        }
+        let line_ends: Vec<usize> = memchr::memchr_iter(b'\n', document.text.as_bytes()).collect();
+        let first_uses = self.evidence.first_uses.iter().zip(0..);
+        let beyond_ascii = first_uses.filter(|&(_, it)| !self.content.symbols.name(it).is_ascii());
+        let mut offsets = beyond_ascii.map(|(span, _)| span.start);
+        let line_of = |offset: usize| 1 + line_ends.partition_point(|&end| end < offset);
+        if let Some(offset) = offsets.find(|&offset| document.is_guessed(line_of(offset))) {
+            self.content.warnings.insert(0, guess_warning(self.source, offset));
+        }
+    }
+
     pub fn add(&mut self, draft: Draft<'_>) -> Result<()> {
         let Draft { lhs, pop, rhs, detail, weight, line, span } = draft;
         if rhs.len() > PRODUCTION_LENGTH {
@@ -89,11 +149,11 @@ impl<'a> Builder<'a> {
             |number| self.hasher.hash_one(sides(number)),
         );
         match slot {
-            Slot::Occupied(slot) => {
+            TableEntry::Occupied(slot) => {
                 let number = *slot.get();
                 self.merge(number, weight, span)
             }
-            Slot::Vacant(slot) => {
+            TableEntry::Vacant(slot) => {
                 slot.insert(productions.len() as u32);
                 let start = right_sides.len() as u32;
                 right_sides.extend_from_slice(rhs);
@@ -129,7 +189,11 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Grammar> {
+    pub fn finish(mut self) -> Result<Grammar> {
+        for HelperDraft { lhs, rhs, weight, line, span } in std::mem::take(&mut self.helper_drafts)
+        {
+            self.add(Draft { lhs, pop: None, rhs: &rhs, detail: 0, weight, line, span })?;
+        }
         let Self { source, content, evidence, start, formalism, .. } = self;
         let Some(first) = content.productions.first() else {
             let message = format!("{} has no productions", source.file);
@@ -141,6 +205,7 @@ impl<'a> Builder<'a> {
             content: Arc::new(content),
             formalism: Formalism::ContextFree,
         };
+        grammar.start = grammar.owner(grammar.start);
         if let Some((name, span)) = start {
             grammar.start = grammar
                 .find_start(&name, |message| source.error(ErrorKind::Grammar, span, message))?;

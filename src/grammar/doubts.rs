@@ -128,7 +128,7 @@ impl Review<'_> {
             let name = self.grammar.name(word);
             name.contains(is_space) && name.chars().nth(1).is_some()
         })?;
-        let message = "this word has white space in it, so only a list of tokens can match it";
+        let message = "this word has white space in it, so only a list of tokens or of characters can match it";
         Some(self.at_first_use(word, message).with_help("quote each token by itself"))
     }
 
@@ -144,7 +144,9 @@ impl Review<'_> {
             sums[production.lhs as usize] += production.weight;
         }
         let (production, _) = productions().find(|&(production, &is_written)| {
-            !is_written && (sums[production.lhs as usize] - 1.0).abs() < NLTK_TOLERANCE
+            !is_written
+                && !self.grammar.is_helper(production.lhs)
+                && (sums[production.lhs as usize] - 1.0).abs() < NLTK_TOLERANCE
         })?;
         let message = format!(
             "a production of `{}` has no weight, so it weighs 1, though the others sum to 1",

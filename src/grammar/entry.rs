@@ -1,11 +1,14 @@
 //! One input of a file, and its form in JSON.
 
-use super::Input;
 use super::fact_reader::read_facts;
-use super::input::Splitter;
+use super::facts::Facts;
+use super::input::Input;
 use super::json::Json;
 use super::lattice_json::read_lattice;
-use crate::error::{Error, Result};
+use super::model::Grammar;
+use super::splitter::Splitter;
+use crate::error::{Error, Excerpt, Result};
+use crate::text::ReadOptions;
 
 /// One input of an [`InputFile`](crate::InputFile), or the reason why it could not be read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,7 +54,7 @@ impl Entry {
     }
 
     /// Reads an input object. A faulty one keeps its id and `meta`, where they can be read.
-    pub(super) fn from_json(json: Json<'_>, number: usize, splitter: Splitter) -> Self {
+    pub(super) fn from_json(json: Json<'_>, number: usize, splitter: &Splitter) -> Self {
         let members = match json.members(r#"an input such as {"text": "a b"}"#) {
             Ok(members) => members,
             Err(error) => return Self::new(number, Err(error)),
@@ -67,7 +70,9 @@ impl Entry {
                 return Err(finals.error("only a lattice, given as `edges`, has final positions"));
             }
             let input = match (text, tokens, edges) {
-                (Some(text), None, None) => splitter.split(&text.string("a string")?),
+                (Some(text), None, None) => {
+                    splitter.split(&text.string("a string")?, facts.is_some())
+                }
                 (None, Some(tokens), None) => read_tokens(tokens)?,
                 (None, None, Some(edges)) => read_lattice(edges, finals)?,
                 _ => {
@@ -86,6 +91,30 @@ impl Entry {
             input: read(),
         }
     }
+}
+
+impl Input {
+    /// Reads one input object, as a line of JSON Lines holds it. Its `text` is split as by
+    /// [`Grammar::input`].
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the object, with its place.
+    pub fn from_json(json: &str, grammar: &Grammar, options: &ReadOptions) -> Result<Self> {
+        let source = Excerpt { file: "<input>", text: json, first_line: 1 };
+        let splitter = Splitter::new(options, Some(grammar));
+        Entry::from_json(Json::new(&source, 0..json.len()), 1, &splitter).into_input()
+    }
+}
+
+/// Reads facts as the `facts` key of a fact file holds them: `{"arc": [[0, 1]]}`.
+///
+/// # Errors
+///
+/// The first fault in them, with its place.
+pub fn facts_from_json(json: &str) -> Result<Facts> {
+    let source = Excerpt { file: "<facts>", text: json, first_line: 1 };
+    Ok(read_facts(Some(Json::new(&source, 0..json.len())))?.0)
 }
 
 fn is_id(json: &Json<'_>) -> bool {

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::builder::{Builder, Draft, parse_formalism};
 use super::fact_places::FactPlaces;
 use super::fact_reader::{read_facts, read_weight};
-use super::input::Splitter;
 use super::json::Json;
 use super::message::{Span, shorten};
-use super::{Element, Entry, Facts, Formalism, Grammar, Symbol, SymbolKind, mcfg, reader};
+use super::splitter::Splitter;
+use super::{Element, Entry, Facts, Formalism, Grammar, Symbol, SymbolKind, dialects, mcfg};
 use crate::error::{ErrorKind, Excerpt, Result, Warning};
 use crate::text::{Document, ReadOptions};
 
@@ -98,7 +98,7 @@ fn load_named_grammar(
     if is_fact_file(&document) {
         return Err(json.error("this is the path of a fact file, not of a text grammar"));
     }
-    Ok((reader::read(document)?, path))
+    Ok((dialects::read(document, options)?, path))
 }
 
 /// No text grammar starts with a brace.
@@ -139,27 +139,43 @@ fn read_grammar(json: Json<'_>, document: &Document) -> Result<Grammar> {
 }
 
 fn read_production(json: Json<'_>, line: usize, builder: &mut Builder<'_>) -> Result<()> {
-    let [lhs, pop, rhs, weight] = json.object("a production", ["lhs", "pop", "rhs", "weight"])?;
-    let lhs =
+    let keys = ["lhs", "pop", "rhs", "weight", "helper"];
+    let [lhs, pop, rhs, weight, helper] = json.object("a production", keys)?;
+    let owner =
         read_symbol(lhs.ok_or_else(|| json.missing("lhs"))?, SymbolKind::Nonterminal, builder)?;
+    let lhs = helper.map_or(Ok(owner), |helper| read_helper(helper, owner, builder))?;
     let pop = pop.map(|index| read_symbol(index, SymbolKind::Index, builder)).transpose()?;
     let rhs = rhs.ok_or_else(|| json.missing("rhs"))?.array("an array of symbols")?;
-    let rhs =
-        rhs.into_iter().map(|json| read_element(json, builder)).collect::<Result<Vec<_>>>()?;
+    let rhs = rhs
+        .into_iter()
+        .map(|json| read_element(json, owner, builder))
+        .collect::<Result<Vec<_>>>()?;
     let weight = weight.map(read_weight).transpose()?;
     builder.add(Draft { lhs, pop, detail: 0, rhs: &rhs, weight, line, span: json.span() })
 }
 
-fn read_element(json: Json<'_>, builder: &mut Builder<'_>) -> Result<Element> {
+fn read_helper(json: Json<'_>, owner: Symbol, builder: &mut Builder<'_>) -> Result<Symbol> {
+    Ok(builder.helper(owner, &json.string("the name of a helper")?, json.span())?.0)
+}
+
+fn read_element(json: Json<'_>, owner: Symbol, builder: &mut Builder<'_>) -> Result<Element> {
     let parts = if json.is_string() {
-        [None, Some(json), None]
+        [None, Some(json), None, None]
     } else {
-        json.object(r#"a category or {"terminal": word}"#, ["terminal", "nonterminal", "push"])?
+        json.object(
+            r#"a category or {"terminal": word}"#,
+            ["terminal", "nonterminal", "push", "helper"],
+        )?
     };
     let (name, kind, push) = match parts {
-        [Some(word), None, None] => (word, SymbolKind::Word, None),
-        [None, Some(category), push] => (category, SymbolKind::Nonterminal, push),
-        [Some(_), None, Some(push)] => return Err(push.error("a terminal has no stack to push on")),
+        [None, None, None, Some(helper)] => {
+            return Ok(Element { symbol: read_helper(helper, owner, builder)?, push: None });
+        }
+        [Some(word), None, None, None] => (word, SymbolKind::Word, None),
+        [None, Some(category), push, None] => (category, SymbolKind::Nonterminal, push),
+        [Some(_), None, Some(push), _] => {
+            return Err(push.error("a terminal has no stack to push on"));
+        }
         _ => return Err(json.error("a symbol needs exactly one of `terminal` and `nonterminal`")),
     };
     Ok(Element {
@@ -212,7 +228,7 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
-    pub fn next_entry(&mut self, splitter: Splitter) -> Option<Entry> {
+    pub fn next_entry(&mut self, splitter: &Splitter) -> Option<Entry> {
         /// How much of its neighbours an error may quote with an input.
         const CONTEXT_BYTES: usize = 4096;
         let span = self.spans.next()?;

@@ -58,7 +58,10 @@ impl<W: Write> Writer<'_, W> {
     }
 
     fn production(&mut self, production: Production<'_>) -> io::Result<()> {
-        self.string_after("{\"lhs\": ", self.grammar.name(production.lhs))?;
+        self.string_after("{\"lhs\": ", self.grammar.name(self.grammar.owner(production.lhs)))?;
+        if self.grammar.is_helper(production.lhs) {
+            self.string_after(", \"helper\": ", self.grammar.name(production.lhs))?;
+        }
         if let Some(index) = production.pop {
             self.string_after(", \"pop\": ", self.grammar.name(index))?;
         }
@@ -90,6 +93,10 @@ impl<W: Write> Writer<'_, W> {
         let name = self.grammar.name(element.symbol);
         match (self.grammar.kind(element.symbol), element.push) {
             (SymbolKind::Word, _) => self.terminal(name),
+            _ if self.grammar.is_helper(element.symbol) => {
+                self.string_after("{\"helper\": ", name)?;
+                self.text("}")
+            }
             (_, None) => self.string(name),
             (_, Some(index)) => {
                 self.string_after("{\"nonterminal\": ", name)?;

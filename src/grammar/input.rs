@@ -7,9 +7,8 @@ use std::sync::Arc;
 use super::fact_places::FactPlaces;
 use super::facts::{Facts, add_facts};
 use super::lattice::{Lattice, LatticeEdge};
-use super::{Grammar, SymbolKind};
-use crate::error::{Error, ErrorKind, Result, near_names};
-use crate::text::{ReadOptions, is_space, normalize, tokens};
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::{is_space, normalize, tokens};
 
 /// A sentence or a word lattice. Its words are in Unicode's Normalization Form C.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -77,6 +76,12 @@ impl Input {
     ) -> Result<Self> {
         let lattice = Lattice::new(edges.into_iter().collect(), finals);
         lattice.map(Self::of_lattice).map_err(|fault| Error::new(ErrorKind::Input, fault.message))
+    }
+
+    /// A lattice from edges that are known to lead forward, and to differ.
+    pub(super) fn from_forward_edges(edges: Vec<(u32, u32, String)>) -> Self {
+        let spans = edges.iter().map(|&(from, to, _)| (from, to)).collect();
+        Self { spans: Some(spans), ..Self::from_tokens(edges.iter().map(|(_, _, word)| word)) }
     }
 
     pub(super) fn of_lattice(lattice: Lattice) -> Self {
@@ -179,51 +184,5 @@ impl fmt::Display for Input {
             separator = " ";
         }
         Ok(())
-    }
-}
-
-/// How the text of a sentence becomes tokens.
-#[derive(Clone, Copy)]
-pub(super) enum Splitter {
-    Words,
-    Chars { keep_spaces: bool },
-}
-
-impl Splitter {
-    pub fn new(chars: bool, grammar: Option<&Grammar>) -> Self {
-        if chars {
-            Self::Chars { keep_spaces: grammar.is_some_and(Grammar::has_space_word) }
-        } else {
-            Self::Words
-        }
-    }
-
-    pub fn split(self, text: &str) -> Input {
-        match self {
-            Self::Words => Input::from_text(text),
-            Self::Chars { keep_spaces } => Input::from_chars(text, keep_spaces),
-        }
-    }
-}
-
-impl Grammar {
-    /// Whether this is one of its words.
-    pub fn has_word(&self, word: &str) -> bool {
-        self.find(SymbolKind::Word, &normalize(word)).is_some()
-    }
-
-    /// A few of its words that `word` could be a slip for, nearest first.
-    pub fn near_words(&self, word: &str) -> Vec<&str> {
-        near_names(word, self.symbols(SymbolKind::Word).map(|known| self.name(known)))
-    }
-
-    fn has_space_word(&self) -> bool {
-        self.symbols(SymbolKind::Word).any(|word| self.name(word).parse().is_ok_and(is_space))
-    }
-
-    /// Splits a sentence as `options` say. White space is a token only if the sentence is split
-    /// into characters and a word of the grammar is one character of white space.
-    pub fn input(&self, text: &str, options: &ReadOptions) -> Input {
-        Splitter::new(options.chars, Some(self)).split(text)
     }
 }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use super::fact_file::{FactFile, Inputs, folder_of};
 use super::fact_places::FactPlaces;
-use super::input::Splitter;
 use super::input_lines::{InputLines, Stream};
 use super::sniff::format_of_name;
+use super::splitter::Splitter;
 use super::{Entry, Facts, Grammar};
 use crate::error::{Result, Warning};
 use crate::text::limits::LINE_BYTES;
@@ -38,6 +38,7 @@ pub struct InputFile {
     facts: Arc<Facts>,
     pub(crate) fact_places: FactPlaces,
     warnings: Vec<Warning>,
+    options: ReadOptions,
     splitter: Splitter,
     contents: Contents,
 }
@@ -115,7 +116,8 @@ impl InputFile {
             facts: Arc::default(),
             fact_places: FactPlaces::default(),
             warnings: Vec::new(),
-            splitter: Splitter::new(options.chars, None),
+            options: options.clone(),
+            splitter: Splitter::new(options, None),
             contents: Contents::Lines(lines),
         })
     }
@@ -131,7 +133,8 @@ impl InputFile {
             FactFile::read(document, folder, options)?;
         Ok(Self {
             name,
-            splitter: Splitter::new(options.chars, grammar.as_ref()),
+            options: options.clone(),
+            splitter: Splitter::new(options, grammar.as_ref()),
             grammar,
             grammar_path,
             facts,
@@ -162,10 +165,9 @@ impl InputFile {
     }
 
     /// Splits sentences from here on as [`Grammar::input`] does for `grammar`, rather than for
-    /// the file's own. It matters only with [`ReadOptions::chars`].
+    /// the file's own. It matters only with [`ReadOptions::chars`] or [`ReadOptions::tokenize`].
     pub fn split_for(&mut self, grammar: &Grammar) {
-        let chars = matches!(self.splitter, Splitter::Chars { .. });
-        self.splitter = Splitter::new(chars, Some(grammar));
+        self.splitter = Splitter::new(&self.options, Some(grammar));
     }
 
     /// Removes the warnings that have come up so far. Those about the grammar are in
@@ -188,8 +190,8 @@ impl Iterator for InputFile {
 
     fn next(&mut self) -> Option<Entry> {
         match &mut self.contents {
-            Contents::Lines(lines) => lines.next_entry(self.splitter, &mut self.warnings),
-            Contents::FactFile { inputs, .. } => inputs.next_entry(self.splitter),
+            Contents::Lines(lines) => lines.next_entry(&self.splitter, &mut self.warnings),
+            Contents::FactFile { inputs, .. } => inputs.next_entry(&self.splitter),
         }
     }
 }

@@ -5,9 +5,9 @@ use std::io::Read;
 use std::mem;
 
 use super::Entry;
-use super::input::Splitter;
 use super::json::Json;
 use super::sniff::{format_of_line, is_lone_brace, starts_with_key};
+use super::splitter::Splitter;
 use crate::error::{ErrorKind, Excerpt, Result, Warning};
 use crate::text::{Document, InputFormat, Line, Lines, guess_warning, is_rare_line_end, is_space};
 
@@ -95,7 +95,11 @@ impl InputLines {
         }
     }
 
-    pub fn next_entry(&mut self, splitter: Splitter, warnings: &mut Vec<Warning>) -> Option<Entry> {
+    pub fn next_entry(
+        &mut self,
+        splitter: &Splitter,
+        warnings: &mut Vec<Warning>,
+    ) -> Option<Entry> {
         if let Some(entry) = self.sentences.pop_front() {
             return Some(entry);
         }
@@ -126,7 +130,8 @@ impl InputLines {
         for (added, sentence) in line.text.split(is_rare_line_end).enumerate() {
             self.added_lines += usize::from(added > 0);
             if !is_blank(sentence) {
-                self.sentences.push_back(Entry::new(number + added, Ok(splitter.split(sentence))));
+                self.sentences
+                    .push_back(Entry::new(number + added, Ok(splitter.split(sentence, false))));
             }
         }
         self.sentences.pop_front()

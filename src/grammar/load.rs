@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use super::dialects;
 use super::fact_file::{FactFile, folder_of, is_fact_file};
+use super::model::Grammar;
 use super::sniff::format_of_name;
-use super::{Grammar, reader};
 use crate::error::{Error, ErrorKind, Result};
-use crate::text::{Document, InputFormat, ReadOptions};
+use crate::text::{Document, GrammarFormat, InputFormat, ReadOptions};
 
 impl Grammar {
-    /// Reads a text grammar.
+    /// Reads a text grammar, and recognises its [format](GrammarFormat).
     ///
     /// ```
     /// let grammar = chartlog::Grammar::from_text("S -> 'a' S 'b' | ε")?;
@@ -22,7 +23,17 @@ impl Grammar {
     ///
     /// The first fault in the text, with its place.
     pub fn from_text(text: &str) -> Result<Self> {
-        reader::read(Document::from_text("<grammar>", text)?)
+        dialects::read(Document::from_text("<grammar>", text)?, &ReadOptions::default())
+    }
+
+    /// Like [`load_with`](Self::load_with), from the text of a file.
+    ///
+    /// # Errors
+    ///
+    /// The first fault in the text, with its place.
+    pub fn from_text_with(text: &str, options: &ReadOptions) -> Result<Self> {
+        let name = "<grammar>";
+        read_document(Document::from_text(name, text)?, Path::new(name), options)
     }
 
     /// Reads a text grammar, or the grammar of a fact file, and detects its encoding.
@@ -34,22 +45,34 @@ impl Grammar {
         Self::load_with(path, &ReadOptions::default())
     }
 
-    /// Like [`load`](Self::load), in the encoding that `options` name.
+    /// Like [`load`](Self::load), in the encoding and the format that `options` name.
     ///
     /// # Errors
     ///
     /// If the file cannot be read, is faulty, or is a fact file without a grammar.
     pub fn load_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        let document = Document::load(path, options)?;
-        if !is_fact_file(&document) && format_of_name(path) != InputFormat::FactFile {
-            return reader::read(document);
-        }
-        FactFile::read(document, folder_of(path), options)?.grammar.ok_or_else(|| {
-            let message = format!("the fact file {} has no `grammar`", path.display());
-            Error::new(ErrorKind::Grammar, message)
-        })
+        read_document(Document::load(path, options)?, path, options)
     }
+}
+
+/// Reads the text of the file at `path`.
+pub(super) fn read_document(
+    document: Document,
+    path: &Path,
+    options: &ReadOptions,
+) -> Result<Grammar> {
+    let is_json = match options.grammar_format {
+        Some(format) => format == GrammarFormat::Json || is_fact_file(&document),
+        None => is_fact_file(&document) || format_of_name(path) == InputFormat::FactFile,
+    };
+    if !is_json {
+        return dialects::read(document, options);
+    }
+    FactFile::read(document, folder_of(path), options)?.grammar.ok_or_else(|| {
+        let message = format!("the fact file {} has no `grammar`", path.display());
+        Error::new(ErrorKind::Grammar, message)
+    })
 }
 
 impl FromStr for Grammar {

@@ -1,6 +1,7 @@
 //! Grammars and inputs: the model, the text reader, fact files and test suites.
 
 mod builder;
+mod dialects;
 mod display;
 mod doubts;
 mod entry;
@@ -16,19 +17,24 @@ mod input_lines;
 mod json;
 mod lattice;
 mod lattice_json;
+mod lexicon;
 mod load;
 mod mcfg;
 mod message;
 mod model;
-mod reader;
+mod repetition;
+mod save;
 mod scanner;
 mod sniff;
+mod splitter;
 mod start;
 mod suite;
+mod tokenizer;
+mod treebank;
 mod weight;
 
 pub(crate) use display::quoted;
-pub use entry::Entry;
+pub use entry::{Entry, facts_from_json};
 pub(crate) use fact_places::FactPlaces;
 pub use fact_writer::write_fact_file;
 pub(crate) use facts::add_facts;
@@ -41,3 +47,4 @@ pub(crate) use mcfg::Part;
 pub(crate) use model::{Element, Production, Symbol, SymbolKind};
 pub use model::{Formalism, Grammar};
 pub use suite::{Case, Expectation, Suite};
+pub use treebank::{Treebank, TreebankOptions};

@@ -1,12 +1,13 @@
 //! A grammar as numbered symbols and productions.
 
 use std::hash::BuildHasher;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::fact_places::FactPlaces;
 use super::facts::Facts;
+use super::lexicon::Lexicon;
 use crate::error::Warning;
 
 /// The number of a word, a nonterminal or an index. The three never share a number.
@@ -70,6 +71,10 @@ pub(super) struct Content {
     pub repeats: Vec<Repeat>,
     /// The helpers, in order, each with the user's category that it is a part of.
     pub helpers: Vec<(Symbol, Symbol)>,
+    /// Whether the name of each helper says in EBNF all that its productions do.
+    pub has_spelled_helpers: bool,
+    /// Built at first use, by whether they ignore case and whether they keep spaces.
+    pub lexicons: [[OnceLock<Arc<Lexicon>>; 2]; 2],
 }
 
 /// A production that the file gives again. It is stored once, but still takes up a number.
@@ -145,11 +150,30 @@ impl Symbols {
         self.table.find(hash, |&symbol| self.entry(symbol) == (kind, name)).copied()
     }
 
+    pub fn kind(&self, symbol: Symbol) -> SymbolKind {
+        self.entries[symbol as usize].1
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        self.entry(symbol).1
+    }
+
+    /// The bytes that all names take.
+    pub fn name_bytes(&self) -> usize {
+        self.names.len()
+    }
+
+    /// A new symbol that `find` does not find, so that others may have the same name.
+    pub fn add_unlisted(&mut self, kind: SymbolKind, name: &str) -> Symbol {
+        let start = self.names.len() as u32;
+        self.names.push_str(name);
+        self.entries.push((start..self.names.len() as u32, kind));
+        self.entries.len() as Symbol - 1
+    }
+
     pub fn intern(&mut self, kind: SymbolKind, name: &str) -> Symbol {
         self.find(kind, name).unwrap_or_else(|| {
-            let (symbol, start) = (self.entries.len() as Symbol, self.names.len() as u32);
-            self.names.push_str(name);
-            self.entries.push((start..self.names.len() as u32, kind));
+            let symbol = self.add_unlisted(kind, name);
             let mut table = std::mem::take(&mut self.table);
             let hash = |&symbol: &Symbol| self.hasher.hash_one(self.entry(symbol));
             table.insert_unique(hash(&symbol), symbol, hash);
@@ -198,7 +222,7 @@ impl Grammar {
         &self.content.facts
     }
 
-    /// The number of productions.
+    /// The number of productions, with those that groups and operators of EBNF stand for.
     pub fn production_count(&self) -> usize {
         self.content.productions.len()
     }
@@ -289,11 +313,11 @@ impl Grammar {
     }
 
     pub(crate) fn name(&self, symbol: Symbol) -> &str {
-        self.content.symbols.entry(symbol).1
+        self.content.symbols.name(symbol)
     }
 
     pub(crate) fn kind(&self, symbol: Symbol) -> SymbolKind {
-        self.content.symbols.entries[symbol as usize].1
+        self.content.symbols.kind(symbol)
     }
 
     pub(crate) fn find(&self, kind: SymbolKind, name: &str) -> Option<Symbol> {
@@ -322,6 +346,8 @@ impl PartialEq for Grammar {
     fn eq(&self, other: &Self) -> bool {
         let same = |ours: Symbol, theirs: Symbol| {
             self.content.symbols.entry(ours) == other.content.symbols.entry(theirs)
+                && self.is_helper(ours) == other.is_helper(theirs)
+                && self.name(self.owner(ours)) == other.name(other.owner(theirs))
         };
         let same_index = |ours: Option<Symbol>, theirs: Option<Symbol>| {
             ours.map(|index| self.name(index)) == theirs.map(|index| other.name(index))

@@ -6,6 +6,7 @@ use super::message::{Span, shorten};
 use crate::error::{Error, ErrorKind, Excerpt, Result};
 use crate::text::is_space;
 
+pub(super) const EPSILON: &str = "ε";
 const ARROWS: [&str; 3] = ["->", "→", "::="];
 const CURLY_QUOTES: [char; 8] = ['‘', '’', '‚', '“', '”', '„', '«', '»'];
 
@@ -188,14 +189,19 @@ impl<'a> Scanner<'a> {
 
     /// Reads the square brackets that start here, and returns what is between them.
     pub fn brackets(&mut self) -> Result<(&'a str, Span)> {
-        let rest = self.rest();
-        match memchr::memchr2(b']', b'\n', rest.as_bytes()) {
-            Some(end) if rest[end..].starts_with(']') => {
-                let (text, span) = self.take(end + 1);
-                Ok((text[1..end].trim_matches(is_space), span))
-            }
-            _ => Err(self.error_here("this `[` is not closed")),
+        let start = self.offset;
+        if !self.skip_brackets() {
+            return Err(self.error_here("this `[` is not closed"));
         }
+        let inside = &self.source.text[start + 1..self.offset - 1];
+        Ok((inside.trim_matches(is_space), start..self.offset))
+    }
+
+    /// Skips the square brackets that start here, if they are closed on this line.
+    pub fn skip_brackets(&mut self) -> bool {
+        let rest = self.rest();
+        let end = memchr::memchr2(b']', b'\n', rest.as_bytes());
+        end.filter(|&end| rest[end..].starts_with(']')).map(|end| self.take(end + 1)).is_some()
     }
 
     pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
@@ -211,6 +217,21 @@ impl<'a> Scanner<'a> {
             .with_help("write a category for each combination of values, such as `NP_sg`")
     }
 
+    /// The error for a left side `name` that no arrow follows.
+    pub fn missing_arrow(&self, name: &str) -> Error {
+        if self.rest().starts_with(['?', '’']) {
+            return self.unexpected("`->`");
+        }
+        let help = if self.peek() == Some(b'[') {
+            "an index follows its category without a space, and a weight goes on the right side"
+        } else if name_length(self.rest()) > 0 && self.rest_of_line().contains(" ->") {
+            "a left side is a single category"
+        } else {
+            "a production looks like `S -> NP VP`; to continue one, end its line with `\\`"
+        };
+        self.error_here(format!("expected `->` after `{}`", shorten(name))).with_help(help)
+    }
+
     /// Names the likely cause of a character that cannot stand here.
     pub fn unexpected(&self, expected: &str) -> Error {
         let before = &self.source.text[..self.offset];
@@ -220,12 +241,9 @@ impl<'a> Scanner<'a> {
         };
         match found {
             '?' if before.ends_with('/') => self.feature_error(self.offset..self.offset + 1),
-            '(' | ')' | '{' | '}' | '*' | '+' | '?' => self
-                .error_here(format!("`{found}` is an EBNF operator, and EBNF is not supported"))
-                .with_help(format!(
-                    "give the optional or repeated part productions of its own; \
-                     if this is a word, quote it: '{found}'"
-                )),
+            '{' | '}' => self.error_here("braces have no meaning in the text format").with_help(format!(
+                "write `(A)*` for repetition and `(A | B)` for a choice; if this is a word, quote it: '{found}'"
+            )),
             ';' => self
                 .error_here("a production ends with its line, not with `;`")
                 .with_help("if this is a word, quote it: ';'"),

@@ -33,9 +33,11 @@ impl Grammar {
         error: impl FnOnce(String) -> Error,
     ) -> Result<Symbol> {
         let left_sides = || self.productions().map(|production| production.lhs);
-        let found = self.find(SymbolKind::Nonterminal, name);
+        let find = |name: &str| self.find(SymbolKind::Nonterminal, name);
+        // The angle brackets of BNF are awkward in a shell, so they may be left out.
+        let found = find(name).or_else(|| find(&format!("<{name}>")));
         found.filter(|&symbol| left_sides().any(|lhs| lhs == symbol)).ok_or_else(|| {
-            let mut defined: Vec<_> = left_sides().collect();
+            let mut defined: Vec<_> = left_sides().map(|lhs| self.owner(lhs)).collect();
             defined.sort_unstable();
             defined.dedup();
             let error = error(format!("the start symbol `{}` has no productions", shorten(name)));

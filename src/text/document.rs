@@ -143,6 +143,21 @@ impl Document {
     }
 }
 
+impl ReadOptions {
+    /// All the text that `reader` gives, decoded as files are, with a line feed after each line.
+    /// There is a warning if the encoding had to be guessed. `name` is used in messages.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be read, is not text, or is too large.
+    pub fn read_text(&self, name: &str, reader: impl Read) -> Result<(String, Option<Warning>)> {
+        let mut document = Document::empty(name);
+        document.read_rest(&mut Lines::new(name.to_owned(), reader, self.encoding, FILE_BYTES)?)?;
+        let warning = document.first_guess(0..document.text.len());
+        Ok((document.into_plain_text().text, warning))
+    }
+}
+
 fn too_large(name: &str) -> Error {
     let message = format!("{name} is larger than the limit of {} GiB", FILE_BYTES >> 30);
     Error::new(ErrorKind::Limit, message)

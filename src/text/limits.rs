@@ -9,6 +9,9 @@ pub const LINE_BYTES: usize = 64 << 20;
 /// Levels of arrays and objects in one JSON value.
 pub const JSON_DEPTH: usize = 64;
 
+/// Levels of brackets in a right side in EBNF.
+pub const EBNF_DEPTH: usize = 32;
+
 /// Symbols in the right side of a production.
 pub const PRODUCTION_LENGTH: usize = 10_000;
 

@@ -6,6 +6,7 @@
 
 mod document;
 mod encoding;
+mod grammar_format;
 pub(crate) mod limits;
 mod lines;
 mod options;
@@ -13,6 +14,7 @@ mod unicode;
 
 pub(crate) use document::{Document, read_file};
 pub use encoding::Encoding;
+pub use grammar_format::GrammarFormat;
 pub(crate) use lines::{Line, Lines, guess_warning, io_error};
 pub use options::{InputFormat, ReadOptions};
 pub(crate) use unicode::{is_rare_line_end, is_space, normalize, tokens};

@@ -1,6 +1,7 @@
 //! What a caller may say about a file, where detection is not wanted.
 
-use super::Encoding;
+use super::encoding::Encoding;
+use super::grammar_format::GrammarFormat;
 
 /// How text is read. The default detects what it can and splits sentences on white space.
 ///
@@ -18,6 +19,13 @@ pub struct ReadOptions {
     pub chars: bool,
     /// The format of a file of inputs, whatever its name and content suggest.
     pub format: Option<InputFormat>,
+    /// The notation of a grammar, whatever its file's name and content suggest.
+    pub grammar_format: Option<GrammarFormat>,
+    /// Whether to part punctuation and clitics from words, unless the grammar has the whole word.
+    pub tokenize: bool,
+    /// Whether `chars` and `tokenize` find the grammar's words whatever their case. Set it together
+    /// with [`ParserOptions::ignore_case`](crate::ParserOptions::ignore_case).
+    pub ignore_case: bool,
 }
 
 /// How a file holds its inputs.

@@ -47,7 +47,7 @@ fn corners_of_nltk_keep_their_meaning() {
         ("S -> A'b'C\"d\"", "S -> A 'b' C 'd'"),
         ("S -> A' B'", "S -> A ' B'"),
         ("S -> '#' '|' '\\' '->' \"it's\"", "S -> '#' '|' '\\' '->' \"it's\""),
-        ("A->B -> C->D VP/NP X^<a-b> 1", "A->B -> C->D VP/NP X^<a-b> 1"),
+        ("A->B -> C->D VP/NP X^<a-b> 1 'a'", "A->B -> C->D VP/NP X^<a-b> 1 'a'"),
         ("A->B \\\n -> 'a'", "A->B -> 'a'"),
         ("S -> | 'a'", "S -> ε; S -> 'a'"),
         ("S -> [.5] 'a' | A[0.25] B | [0.25]", "S -> 'a' [0.5]; S -> A B [0.25]; S -> ε [0.25]"),
@@ -101,8 +101,6 @@ fn faults_are_named_and_placed() {
         ("S -> N' V", "1:7: this quote is not closed; `N'` is a name only if it has a production"),
         ("S -> 'it\\'s'", "1:9: quotes have no escapes; write \"it's\""),
         ("S -> ‘a’", "1:6: `‘` is a curly quote"),
-        ("S -> A*", "1:7: `*` is an EBNF operator"),
-        ("S -> (A) B", "1:6: `(` is an EBNF operator"),
         ("S -> A [B]", "1:8: `[B]` is not a weight"),
         ("S -> 'a';", "1:9: a production ends with its line"),
         ("S -> C# D", "1:7: a name cannot have `#` in it"),
@@ -150,12 +148,12 @@ error: the weight `-1` is negative
 fn each_kind_of_doubt_is_one_warning() {
     for (text, expected) in [
         (
-            "S -> she",
+            "S -> she 'ran'",
             "1:6: the category `she` has no productions; if it is a word, quote it: 'she'",
         ),
-        ("Noun -> Nuon", "1:9: the category `Nuon` has no productions; did you mean `Noun`?"),
+        ("Noun -> Nuon 's'", "1:9: the category `Nuon` has no productions; did you mean `Noun`?"),
         (
-            "S -> a b c d e f g",
+            "S -> a b c d e f g 'h'",
             "1:6: 7 categories have no productions: `a`, `b`, `c`, `d`, `e` and 2",
         ),
         ("S ->\nS -> |", "2:6: `S -> ε` was already given on line 1 (the first of 2 repeats)"),

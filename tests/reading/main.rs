@@ -1,5 +1,6 @@
 //! The readers of grammars, fact files, inputs and suites.
 
+mod dialects;
 mod fact_files;
 mod facts;
 mod grammars;

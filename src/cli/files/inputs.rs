@@ -40,6 +40,11 @@ impl InputOpener {
         InputOpener { needs_grammar, ..self }
     }
 
+    /// Lets files do without a grammar.
+    pub fn without_need_of_grammar(self) -> InputOpener {
+        InputOpener { needs_grammar: false, ..self }
+    }
+
     /// The grammar for inputs that come without one: that of `-g`, or else none if none is needed.
     pub fn grammar_for(&self, inputs: &str) -> Result<Grammar> {
         let grammar = self.given.clone().or_else(|| (!self.needs_grammar).then(Grammar::empty));

@@ -23,4 +23,4 @@ mod text;
 pub(super) use checker::Checker;
 pub(super) use json::read_production as read_json_production;
 pub(crate) use layout::Part;
-pub(super) use text::{is_mcfg, read};
+pub(super) use text::read;

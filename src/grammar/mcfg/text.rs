@@ -1,7 +1,5 @@
 //! Reads the text form: `A('a' x, 'c' y) -> A(x, y) [0.4]`, and context-free productions beside it.
 
-use std::path::Path;
-
 use hashbrown::HashMap;
 
 use super::checker::{Checker, Use, Written};
@@ -15,19 +13,6 @@ use crate::grammar::{Formalism, Grammar, Symbol, SymbolKind};
 use crate::text::Document;
 
 const EXAMPLE: &str = "a production looks like `A('a' x, y) -> B(x, y)`";
-
-/// Whether the file says `%formalism mcfg`, or is named `*.mcfg` and names no other formalism.
-pub(in crate::grammar) fn is_mcfg(document: &Document) -> bool {
-    let declared = memchr::memchr_iter(b'%', document.text.as_bytes()).find_map(|at| {
-        let (before, after) = document.text.split_at(at);
-        let name = after[1..].trim_start_matches([' ', '\t']).strip_prefix("formalism")?;
-        let before = before.trim_end_matches([' ', '\t']);
-        let name = name.trim_start();
-        (before.is_empty() || before.ends_with('\n')).then(|| &name[..name_length(name)])
-    });
-    let ending = Path::new(&document.name).extension().unwrap_or_default();
-    declared.map_or(ending.eq_ignore_ascii_case("mcfg"), |name| name == Formalism::Mcfg.name())
-}
 
 pub(in crate::grammar) fn read(document: &Document) -> Result<Grammar> {
     let source = document.excerpt();
