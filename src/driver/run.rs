@@ -9,7 +9,7 @@ use crate::budget::Stop;
 use crate::engine::{Chart, Fact, Rows, Start, Work};
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{FactPlaces, Facts, Grammar, Input, Symbol};
-use crate::lang::program::{Origin, Program, RelationId, Role};
+use crate::lang::program::{Program, RelationId, Role};
 use crate::lang::syntax::Arithmetic;
 use crate::lattice::Tokens;
 use crate::notation::Printer;
@@ -225,7 +225,7 @@ impl Run {
         for (rule, work) in program.rules.iter().zip(&self.chart.work) {
             totals[rule.head.relation] += measure(work);
         }
-        let declared = relations.filter(|&it| program.relations[it].origin != Origin::Helper);
+        let declared = relations.filter(|&it| program.relations[it].is_declared());
         declared.max_by_key(|&it| totals[it]).map_or("", |it| &program.relations[it].name)
     }
 }

@@ -6,7 +6,8 @@
 use std::cell::RefCell;
 
 use super::bindings::{Bindings, Buffer};
-use super::growing::{Chains, Frame, Growing, NO_ROW};
+use super::frame::Frame;
+use super::growing::{Chains, Growing, NO_ROW};
 use super::rows::RowId;
 use super::table::Reader;
 use crate::lang::ops::{self, Op, Pattern};
@@ -24,7 +25,7 @@ struct Linked<'a> {
 /// What a new tuple of one relation sets off.
 struct Trigger<'a> {
     step: &'a Linked<'a>,
-    slots: Vec<Pattern>,
+    patterns: Vec<Pattern>,
     partner: Option<Partner<'a>>,
 }
 
@@ -33,7 +34,7 @@ struct Partner<'a> {
     slot: usize,
     chains: Option<&'a RefCell<Chains>>,
     key: Vec<Term>,
-    slots: Vec<Pattern>,
+    patterns: Vec<Pattern>,
     /// A tuple that is both premises is combined with itself only as the first.
     skips_trigger: bool,
 }
@@ -52,7 +53,7 @@ pub fn run<'a>(frame: &'a Frame<'a>) {
         }
     }
     let mut is_busy = true;
-    while std::mem::take(&mut is_busy) {
+    while std::mem::take(&mut is_busy) || frame.start_next_stage() {
         for (slot, relation) in frame.growing.iter().enumerate() {
             for row in agenda.charted[slot]..relation.len() {
                 if !frame.runtime.budget.spend(1) {
@@ -69,8 +70,10 @@ pub fn run<'a>(frame: &'a Frame<'a>) {
 
 fn link<'a>(frame: &'a Frame<'a>, index: usize) -> Linked<'a> {
     let (stratum, step) = (frame.stratum, &frame.stratum.steps[index]);
-    let reader =
-        |op: &Op| op.access().map(|it| frame.readers[stratum.read_slot(it.relation, it.columns)]);
+    let reader = |op: &Op| {
+        let access = op.access()?;
+        frame.readers.get(stratum.read_slot(access.relation, access.columns)).copied()
+    };
     let ops = step.ops.iter().map(|op| (op, reader(op))).collect();
     Linked { index, step, ops, head: &frame.growing[stratum.derived_slot(step.head.relation)] }
 }
@@ -78,7 +81,7 @@ fn link<'a>(frame: &'a Frame<'a>, index: usize) -> Linked<'a> {
 fn trigger<'a>(frame: &'a Frame<'a>, step: &'a Linked<'a>, side: usize) -> Trigger<'a> {
     let own = &step.step.drivers[side];
     let partner = step.step.drivers.get(1 - side).map(|other| {
-        let (access, slots) =
+        let (access, patterns) =
             ops::lookup(other.relation, &other.terms, variables_of(&own.terms), VarSet::MAX);
         let slot = frame.stratum.derived_slot(other.relation);
         let chains = frame.growing[slot].chains(access.columns);
@@ -86,11 +89,11 @@ fn trigger<'a>(frame: &'a Frame<'a>, step: &'a Linked<'a>, side: usize) -> Trigg
             slot,
             chains,
             key: access.key,
-            slots,
+            patterns,
             skips_trigger: side == 1 && other.relation == own.relation,
         }
     });
-    Trigger { step, slots: ops::slots(&own.terms, 0, VarSet::MAX), partner }
+    Trigger { step, patterns: ops::patterns(&own.terms, 0, VarSet::MAX), partner }
 }
 
 struct Agenda<'a> {
@@ -102,17 +105,17 @@ struct Agenda<'a> {
 
 impl Agenda<'_> {
     #[inline(always)]
-    fn accept(&mut self, slots: &[Pattern], relation: &Growing, row: RowId) -> bool {
-        self.bindings.accept(slots, relation.set.borrow().rows.get(row))
+    fn accept(&mut self, patterns: &[Pattern], relation: &Growing, row: RowId) -> bool {
+        self.bindings.accept(patterns, relation.set.borrow().rows.get(row))
     }
 
     fn combine(
         &mut self,
-        Trigger { step, slots, partner }: &Trigger<'_>,
+        Trigger { step, patterns, partner }: &Trigger<'_>,
         relation: &Growing,
         row: RowId,
     ) {
-        if !self.accept(slots, relation, row) {
+        if !self.accept(patterns, relation, row) {
             return;
         }
         let Some(partner) = partner else { return self.finish(step, &step.ops) };
@@ -123,7 +126,7 @@ impl Agenda<'_> {
             key => other.newest(partner.chains, key).unwrap_or(NO_ROW),
         };
         while next != NO_ROW && self.frame.runtime.budget.spend(1) {
-            if next < end && self.accept(&partner.slots, other, next) {
+            if next < end && self.accept(&partner.patterns, other, next) {
                 self.finish(step, &step.ops);
             }
             next = match partner.chains {
@@ -145,11 +148,11 @@ impl Agenda<'_> {
                 (Op::Probe { access, wanted }, Some(reader)) => {
                     reader.has(self.bindings.values(&access.key, &mut buffer)) == *wanted
                 }
-                (Op::Lookup { access, row: slots }, Some(reader)) => {
+                (Op::Lookup { access, row: patterns }, Some(reader)) => {
                     let matches = reader.matches(self.bindings.values(&access.key, &mut buffer));
                     if frame.runtime.budget.spend(matches.len) {
                         for row in matches.iter() {
-                            if self.bindings.accept(slots, reader.rows.get(row)) {
+                            if self.bindings.accept(patterns, reader.rows.get(row)) {
                                 self.finish(step, rest);
                             }
                         }
@@ -169,6 +172,11 @@ impl Agenda<'_> {
                         },
                     );
                     false
+                }
+                (Op::Aggregate { access, outputs, .. }, _) => {
+                    let key = self.bindings.values(&access.key, &mut buffer);
+                    let result = frame.aggregate(step.index, step.ops.len() - ops.len(), key);
+                    result.is_some_and(|result| self.bindings.accept(outputs, &result))
                 }
                 (Op::Probe { .. } | Op::Lookup { .. }, None) => false,
             };

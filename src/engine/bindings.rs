@@ -37,10 +37,10 @@ impl Bindings {
         [value(0), value(1)]
     }
 
-    /// Binds what `slots` bind, and says whether `values` pass their checks.
+    /// Binds what `patterns` bind, and says whether `values` pass their checks.
     #[inline(always)]
-    pub fn accept(&mut self, slots: &[Pattern], values: &[u32]) -> bool {
-        slots.iter().zip(values).all(|(&slot, &value)| match slot {
+    pub fn accept(&mut self, patterns: &[Pattern], values: &[u32]) -> bool {
+        patterns.iter().zip(values).all(|(&pattern, &value)| match pattern {
             Pattern::Bind(var) => {
                 self.0[var % MOST_VARIABLES] = value;
                 true

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::agenda;
 use super::compiled::RuleFile;
-use super::growing::Frame;
+use super::frame::Frame;
 use super::lists::Lists;
 use super::rows::{RowId, Rows};
 use super::runtime::Runtime;
@@ -102,12 +102,19 @@ impl Start {
     }
 }
 
-/// A goal that follows from a part of the chart is still proved, unless it negates that part.
+/// A goal that follows from a part of the chart is still proved, unless it negates that part or
+/// aggregates over it.
 fn can_conclude(plan: &Plan, stratum: &Stratum, unfinished: &[RelationId]) -> bool {
     let mut derived = stratum.derives.iter().map(|&it| &plan.program.relations[it]);
     let mut ops = stratum.steps.iter().flat_map(|step| &step.ops);
-    derived.all(|relation| relation.is_goal() || relation.origin == Origin::Helper)
-        && !ops.any(|op| matches!(op, Op::Probe { access, wanted: false } if unfinished.contains(&access.relation)))
+    let needs_the_rest = |op: &Op| match op {
+        Op::Probe { access, wanted: false } | Op::Aggregate { access, .. } => {
+            unfinished.contains(&access.relation)
+        }
+        _ => false,
+    };
+    derived.all(|relation| relation.is_goal() || !relation.is_declared())
+        && !ops.any(needs_the_rest)
 }
 
 struct Tables {
@@ -145,7 +152,7 @@ impl Tables {
             let work = &mut work[step.rule];
             work.firings += tally.firings.get();
             match relations[step.head.relation].origin {
-                Origin::Helper => work.helper_tuples += tally.new_tuples.get(),
+                Origin::Helper | Origin::View => work.helper_tuples += tally.new_tuples.get(),
                 _ => work.new_tuples += tally.new_tuples.get(),
             }
         }

@@ -1,6 +1,6 @@
 //! The files under `rules/`, with the ascent programs that the build script made of them.
 
-use super::growing::Frame;
+use super::frame::Frame;
 
 pub struct RuleFile {
     /// The path under `rules/`, without `.dl`.

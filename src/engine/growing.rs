@@ -1,83 +1,24 @@
-//! A stratum while it runs: its growing relations, and all else that its steps use.
+//! A relation while its stratum runs.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use hashbrown::hash_table::Entry;
 
 use super::repeats::Repeats;
 use super::rows::{RowId, RowMap, RowSet};
-use super::runtime::Runtime;
-use super::table::Reader;
-use crate::lang::plan::Stratum;
+use crate::lang::plan::{Stage, Stratum};
 use crate::lang::program::{Columns, Program, RelationId};
 
 /// Ends a chain of rows.
 pub const NO_ROW: RowId = RowId::MAX;
 
-pub struct Frame<'a> {
-    pub runtime: &'a Runtime,
-    pub stratum: &'a Stratum,
-    /// One for each of the stratum's `reads`.
-    pub readers: Vec<Reader<'a>>,
-    /// One for each of the stratum's `derives`.
-    pub growing: Vec<Growing>,
-    /// One for each of the stratum's `steps`.
-    pub tallies: Vec<Tally>,
-    firing: Cell<usize>,
-}
-
-#[derive(Default)]
-pub struct Tally {
-    pub firings: Cell<u64>,
-    pub new_tuples: Cell<u64>,
-}
-
-impl<'a> Frame<'a> {
-    pub fn new(
-        program: &Program,
-        stratum: &'a Stratum,
-        runtime: &'a Runtime,
-        readers: Vec<Reader<'a>>,
-    ) -> Self {
-        let growing =
-            stratum.derives.iter().map(|&it| Growing::new(program, stratum, it)).collect();
-        let tallies = stratum.steps.iter().map(|_| Tally::default()).collect();
-        Frame { runtime, stratum, readers, growing, tallies, firing: Cell::new(0) }
-    }
-
-    /// Notes that all premises of a step hold. Its conclusion is inserted next.
-    #[inline(always)]
-    pub fn fire(&self, step: usize) {
-        self.firing.set(step);
-        self.tallies[step].firings.update(|count| count + 1);
-    }
-
-    /// Says whether the tuple is new, and there was room for it.
-    #[inline(always)]
-    pub fn insert(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
-        !relation.repeats.has(tuple.as_ref()) && self.add(relation, tuple)
-    }
-
-    /// One copy for each arity, not for each rule, keeps the build short.
-    #[inline(never)]
-    fn add(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
-        if relation.set.borrow().find(tuple.as_ref()).is_some() {
-            relation.repeats.note(tuple.as_ref());
-            return false;
-        }
-        let is_allowed = self.runtime.budget.take_item();
-        if is_allowed {
-            relation.set.borrow_mut().add(tuple.as_ref());
-            self.tallies[self.firing.get()].new_tuples.update(|count| count + 1);
-        }
-        is_allowed
-    }
-}
-
 /// A relation of the running stratum. Its rows only ever grow at the end.
 pub struct Growing {
     pub set: RefCell<RowSet>,
-    repeats: Repeats,
+    pub repeats: Repeats,
+    /// Its place in the stratum's `derives`.
+    pub slot: usize,
+    pub stage: Option<Stage>,
     chains: Vec<(Columns, RefCell<Chains>)>,
 }
 
@@ -88,7 +29,7 @@ pub struct Chains {
 }
 
 impl Growing {
-    fn new(program: &Program, stratum: &Stratum, relation: RelationId) -> Growing {
+    pub fn new(program: &Program, stratum: &Stratum, relation: RelationId) -> Growing {
         let declared = &program.relations[relation];
         let positions = declared.position_columns();
         let chains = stratum.joins.iter().filter(|join| join.0 == relation).map(|&(_, columns)| {
@@ -100,6 +41,8 @@ impl Growing {
         Growing {
             set: RefCell::new(RowSet::new(declared.columns.len(), positions)),
             repeats: Repeats::default(),
+            slot: stratum.derived_slot(relation),
+            stage: stratum.stage(relation),
             chains: chains.collect(),
         }
     }
@@ -127,6 +70,14 @@ impl Growing {
             Some(chains) => chains.borrow().newest.find(&set.rows, key).map(|entry| entry.0),
             None => set.find(key).copied(),
         }
+    }
+
+    /// The indexed rows that have `key` in `columns`, which must not be empty.
+    pub fn group(&self, columns: Columns, key: &[u32]) -> impl Iterator<Item = RowId> {
+        let chains = self.chains(columns);
+        std::iter::successors(self.newest(chains, key), move |&row| {
+            Some(chains?.borrow().older[row as usize]).filter(|&older| older != NO_ROW)
+        })
     }
 
     /// Adds the rows before `end` to every index.

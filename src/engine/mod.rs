@@ -4,15 +4,18 @@
 //! `compiled` calls the ascent programs that the build script wrote, and `agenda` interprets.
 
 mod agenda;
+mod aggregate;
 mod bindings;
 mod chart;
 mod compiled;
+mod frame;
 mod growing;
 mod lists;
 mod provider;
 mod repeats;
 mod rows;
 mod runtime;
+mod stages;
 mod table;
 
 pub use bindings::{Bindings, Buffer};

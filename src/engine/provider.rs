@@ -1,8 +1,21 @@
 //! Stores ascent's relations, as a `#[ds]` provider.
 //!
-//! ascent keeps three versions of a relation (total, delta and new) and moves tuples between them
-//! in every round. Here all three are windows on one growing list of rows, so that a round only
-//! moves two numbers. That matters on long inputs, which take several rounds for each token.
+//! ascent evaluates semi-naively. It keeps three versions of a relation: *total* (known before the
+//! last round), *delta* (found in the last round) and *new* (found in this one), and moves tuples
+//! between them after every round. Here all three are windows on one growing list of rows:
+//!
+//! ```text
+//! rows            0 1 2 3 4 5 6 7
+//! in round n      [total] [δ] new…     rules join δ with total, and append rows 6 and 7
+//! in round n + 1  [total    ] [δ]      only two numbers have moved
+//! ```
+//!
+//! That matters on long inputs, which take several rounds for each token.
+//!
+//! The macros tell ascent which types to use. `Window` is one version of a relation. `Index` names
+//! a set of key columns, and `View` is a window seen through it. To look up `item(_, _, 4)` in the
+//! delta above, a `Cursor` asks the relation for its newest row with that key, and follows the
+//! chain of older ones: past rows 6 and 7, through rows 5 and 4, and no further.
 
 use std::cell::RefCell;
 use std::marker::PhantomData;
@@ -12,7 +25,8 @@ use ascent::internal::{
     RelIndexWrite, ToRelIndex,
 };
 
-use super::growing::{Chains, Frame, Growing, NO_ROW};
+use super::frame::Frame;
+use super::growing::{Chains, Growing, NO_ROW};
 use super::rows::{RowId, project};
 use crate::lang::program::Columns;
 
@@ -121,11 +135,20 @@ pub struct Window<'a> {
 struct Attachment<'a> {
     frame: &'a Frame<'a>,
     relation: &'a Growing,
+    /// The clock of a stratum with stages stores nothing, and always has one row in its delta.
+    is_clock: bool,
 }
 
 impl<'a> Window<'a> {
     pub fn attach<T>(&mut self, frame: &'a Frame<'a>, slot: usize) -> Unstored<T> {
-        self.attachment = Some(Attachment { frame, relation: &frame.growing[slot] });
+        self.attachment =
+            Some(Attachment { frame, relation: &frame.growing[slot], is_clock: false });
+        Unstored::default()
+    }
+
+    pub fn attach_clock(&mut self, frame: &'a Frame<'a>) -> Unstored<()> {
+        self.attachment = Some(Attachment { frame, relation: &frame.growing[0], is_clock: true });
+        self.end = 1;
         Unstored::default()
     }
 }
@@ -137,6 +160,9 @@ impl RelIndexMerge for Window<'_> {
 
     #[inline(always)]
     fn merge_delta_to_total_new_to_delta(_: &mut Self, delta: &mut Self, total: &mut Self) {
+        if let Some(Attachment { frame, is_clock: true, .. }) = delta.attachment {
+            return frame.end_round();
+        }
         Self::move_index_contents(delta, total);
         if let Some(Attachment { relation, .. }) = delta.attachment
             && relation.len() > delta.end
@@ -200,7 +226,7 @@ pub struct Cursor<'a, const COLUMNS: Columns, Key, Rest> {
 impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Cursor<'_, COLUMNS, Key, Rest> {
     #[inline(always)]
     fn read<T: Tuple>(&self, row: RowId, columns: Columns) -> Option<Copied<T>> {
-        let Attachment { frame, relation } = self.attachment?;
+        let Attachment { frame, relation, .. } = self.attachment?;
         let set = relation.set.borrow();
         let tuple = set.rows.get_known(row, Key::LEN + Rest::LEN);
         frame.runtime.budget.spend(1).then(|| Copied(T::collect(project(tuple, columns))))
@@ -314,9 +340,9 @@ impl<const COLUMNS: Columns, Key: Tuple, Rest> RelFullIndexWrite for View<'_, CO
 
     #[inline(always)]
     fn insert_if_not_present(&mut self, tuple: &Key, _: Rest) -> bool {
-        self.0
-            .attachment
-            .is_some_and(|Attachment { frame, relation }| frame.insert(relation, tuple.array()))
+        self.0.attachment.is_some_and(|Attachment { frame, relation, is_clock }| {
+            is_clock || frame.insert(relation, tuple.array())
+        })
     }
 }
 

@@ -2,21 +2,31 @@
 
 use std::cell::RefCell;
 
+use hashbrown::HashMap;
+
 use super::lists::Lists;
+use super::rows::RowId;
 use crate::budget::{Budget, Stop};
 use crate::lang::ops::Function;
-use crate::lang::program::RuleId;
+use crate::lang::program::{Columns, Fold, RelationId, RuleId};
 use crate::lang::syntax::Arithmetic;
 
 pub struct Runtime {
     pub budget: Budget,
     pub lists: RefCell<Lists>,
     scratch: RefCell<Vec<u32>>,
+    /// The results of aggregates, by their index, their fold and the first row of their group.
+    pub(super) folded: RefCell<HashMap<(RelationId, Columns, Fold, RowId), u32>>,
 }
 
 impl Runtime {
     pub fn new(budget: Budget, lists: Lists) -> Runtime {
-        Runtime { budget, lists: RefCell::new(lists), scratch: RefCell::default() }
+        Runtime {
+            budget,
+            lists: RefCell::new(lists),
+            scratch: RefCell::default(),
+            folded: RefCell::default(),
+        }
     }
 
     #[inline(always)]

@@ -5,7 +5,9 @@
 
 use super::ops::{self, Access, Function, Op, Pattern};
 use super::plan::{Step, Stratum};
-use super::program::{Atom, Columns, Program, RelationId, Term, VarSet, members, variables_of};
+use super::program::{
+    Atom, Columns, Origin, Program, RelationId, Term, VarSet, members, variables_of,
+};
 use super::syntax::Comparison;
 
 /// Words that mean something to Rust, to ascent or to the code around the rules.
@@ -36,6 +38,9 @@ pub fn function(program: &Program, stratum: &Stratum) -> String {
         lines.push(format!("        // {:?}", program.rules[step.rule].label));
         lines.push(format!("        {}", writer.step(index, step)));
     }
+    if !stratum.stages.is_empty() {
+        lines.extend(writer.clock(stratum).iter().map(|line| format!("        {line}")));
+    }
     lines.extend(["    };".into(), "}\n".into()]);
     lines.join("\n")
 }
@@ -54,9 +59,14 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn relation(&self, relation: RelationId) -> String {
         let declared = &self.program.relations[relation];
-        let is_helper = self.program.find(&declared.name) != Some(relation);
-        let stem = declared.name.rsplit_once("__").filter(|_| is_helper).map(|(stem, _)| stem);
-        match is_safe(stem.unwrap_or(&declared.name)) {
+        let stem = match declared.origin {
+            Origin::Helper => declared.name.rsplit_once("__").map(|(stem, _)| stem),
+            _ if self.program.find(&declared.name) == Some(relation) => {
+                Some(declared.name.as_str())
+            }
+            _ => None,
+        };
+        match stem.is_some_and(is_safe) {
             true => declared.name.clone(),
             false => format!("relation__{}", relation.index()),
         }
@@ -67,15 +77,42 @@ impl Writer<'_> {
         format!("{}__by{columns}", self.relation(relation))
     }
 
+    /// A relation that keeps ascent's loop going from stage to stage. The rules that never fire tie
+    /// it to all others, so that ascent runs them in one loop.
+    fn clock(&self, stratum: &Stratum) -> Vec<String> {
+        let mut lines = vec![
+            "// The clock starts the next stage when a round derives nothing.".to_owned(),
+            "#[ds(provider: 'a, 0)]".to_owned(),
+            "relation stage__clock() = _self.__stage__clock_ind_common.attach_clock(frame);"
+                .to_owned(),
+            "stage__clock() <-- stage__clock(), if frame.has_work();".to_owned(),
+        ];
+        for &relation in &stratum.derives {
+            let (name, arity) =
+                (self.relation(relation), self.program.relations[relation].columns.len());
+            lines.push(format!(
+                "{name}({}) <-- stage__clock(), if false;",
+                vec!["0"; arity].join(", ")
+            ));
+            lines.push(format!(
+                "stage__clock() <-- {name}({}), if false;",
+                vec!["_"; arity].join(", ")
+            ));
+        }
+        lines
+    }
+
     fn step(&self, index: usize, step: &Step) -> String {
         let borrowed = step.drivers.iter().fold(0, |set, atom| set | variables_of(&atom.terms));
         let mut body = Body { step, borrowed, items: Vec::new() };
         for Atom { relation, terms } in &step.drivers {
             let name = self.relation(*relation);
-            body.matching(&ops::slots(terms, 0, VarSet::MAX), "*", |row| format!("{name}({row})"));
+            body.matching(&ops::patterns(terms, 0, VarSet::MAX), "*", |row| {
+                format!("{name}({row})")
+            });
         }
-        for op in &step.ops {
-            self.op(index, op, &mut body);
+        for (place, op) in step.ops.iter().enumerate() {
+            self.op(index, place, op, &mut body);
         }
         body.items.push(format!("let () = frame.fire({index})"));
         let head =
@@ -83,7 +120,7 @@ impl Writer<'_> {
         format!("{head} <--\n            {};", body.items.join(",\n            "))
     }
 
-    fn op(&self, step: usize, op: &Op, body: &mut Body<'_>) {
+    fn op(&self, step: usize, place: usize, op: &Op, body: &mut Body<'_>) {
         match op {
             Op::Lookup { access: Access { relation, columns, key }, row } => {
                 let (reader, arity) = (self.reader(*relation, *columns), row.len());
@@ -110,6 +147,12 @@ impl Writer<'_> {
                     other => format!("{}({inputs})", format!("{other:?}").to_lowercase()),
                 };
                 body.matching(outputs, "", |row| format!("for [{row}] in run.{results}"));
+            }
+            Op::Aggregate { access, fold, outputs } => {
+                let (key, name) = (body.values(&access.key), self.relation(access.relation));
+                let results =
+                    format!("frame.aggregate({step}, {place}, &[{key}]) /* {fold:?} of {name} */");
+                body.matching(outputs, "", |row| format!("for [{row}] in {results}"));
             }
             Op::Test { comparison, left, right } => {
                 let (left, sign, right) =
@@ -152,10 +195,10 @@ impl Body<'_> {
         terms.iter().map(|&term| self.value(term)).collect::<Vec<_>>().join(", ")
     }
 
-    /// Adds the item that `write` makes of a pattern for `slots`, then the checks that they ask for.
-    fn matching(&mut self, slots: &[Pattern], deref: &str, write: impl Fn(&str) -> String) {
+    /// Adds the item that `write` makes of a pattern for `patterns`, then the checks that they ask for.
+    fn matching(&mut self, patterns: &[Pattern], deref: &str, write: impl Fn(&str) -> String) {
         let mut checks = Vec::new();
-        let pattern = slots.iter().enumerate().map(|(column, slot)| match *slot {
+        let pattern = patterns.iter().enumerate().map(|(column, slot)| match *slot {
             Pattern::Bind(var) => self.variable(var),
             Pattern::Skip => "_".to_owned(),
             Pattern::Check(term) => {

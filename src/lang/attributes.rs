@@ -1,8 +1,8 @@
 //! What the attributes on a file, a relation and a clause mean.
 
 use super::given::Given;
-use super::include::Home;
 use super::program::{Columns, Origin, Program, Relation, Role, Rule, TreeShape};
+use super::rule_text::Home;
 use super::syntax::{Attribute, Expr, ExprKind, Name, Span};
 use super::template::{self, Piece};
 use super::weight::{Fault, Formula, Weight};
@@ -21,6 +21,8 @@ const ON_RELATIONS: &[&str] = &[
     "key",
     "leaf",
     "node",
+    "stage",
+    "private",
     "opens",
     "closes",
 ];
@@ -133,6 +135,8 @@ pub fn apply_to_relation(
             let key = columns(program, relation, &attribute.arguments)?;
             relation.keys.push(key);
         }
+        "stage" => relation.stage = Some(stage_column(program, relation, attribute)?),
+        "private" => relation.is_private = flag(program, attribute)?,
         "leaf" => relation.is_leaf = flag(program, attribute)?,
         name @ ("node" | "opens") => {
             relation.closes_node |= name == "node";
@@ -185,6 +189,15 @@ fn columns(program: &Program, relation: &Relation, arguments: &[Expr]) -> Result
                 .error(argument.span, "this must be a column of the relation, counted from 0"))
         }
     })
+}
+
+fn stage_column(program: &Program, relation: &Relation, attribute: &Attribute) -> Result<usize> {
+    let column = columns(program, relation, &attribute.arguments)?.trailing_zeros() as usize;
+    if attribute.arguments.len() == 1 && relation.columns[column].is_number() {
+        return Ok(column);
+    }
+    Err(program
+        .error(attribute.name.span, "a stage is one column of type Pos or Int, as in #[stage(2)]"))
 }
 
 /// Applies all but `rule` and `replaces`, which are read before the rule is made.

@@ -1,10 +1,11 @@
 //! Turns the statements of all files into one checked program.
 
 use super::attributes::{self, text_argument};
+use super::enums;
 use super::flatten::flatten;
-use super::include::RuleText;
 use super::program::{MOST_COLUMNS, Origin, Program, Relation, Rule};
 use super::roles;
+use super::rule_text::RuleText;
 use super::syntax::{Attribute, Clause, Declaration, Statement};
 use crate::error::{Result, suggest};
 
@@ -17,15 +18,23 @@ pub fn check(sources: Vec<RuleText>, statements: Vec<Statement>) -> Result<Progr
         let message = format!("this program has more than {MOST_STATEMENTS} statements");
         return Err(program.error(Default::default(), message).with_help("give data as `facts`"));
     }
-    let mut clauses = Vec::new();
+    let (mut clauses, mut used_types) = (Vec::new(), Vec::new());
     for statement in statements {
         match statement {
             Statement::Setting(setting) => attributes::apply_to_file(&mut program, &setting)?,
-            Statement::Declaration(declaration) => declare(&mut program, declaration)?,
+            Statement::Declaration(declaration) => {
+                used_types.extend(declaration.enums.clone());
+                declare(&mut program, declaration)?;
+            }
+            Statement::Enum(declared) => {
+                used_types.extend(declared.variants.iter().flat_map(|it| it.enums.clone()));
+                enums::declare(&mut program, declared)?;
+            }
             Statement::Clause(clause) => clauses.push(clause),
             Statement::Include(_) => {}
         }
     }
+    used_types.iter().try_for_each(|name| enums::check_type(&program, name))?;
     let mut replaced = Vec::new();
     for clause in clauses {
         add_rule(&mut program, clause, &mut replaced)?;
@@ -37,9 +46,9 @@ pub fn check(sources: Vec<RuleText>, statements: Vec<Statement>) -> Result<Progr
 
 fn declare(
     program: &mut Program,
-    Declaration { attributes, name, columns }: Declaration,
+    Declaration { attributes, name, columns, .. }: Declaration,
 ) -> Result<()> {
-    if let Some(earlier) = program.find(&name.text) {
+    if let Some(earlier) = program.resolve(&name) {
         if name.text == "goal" && columns.is_empty() && attributes.is_empty() {
             return Ok(());
         }

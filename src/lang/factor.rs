@@ -1,19 +1,40 @@
 //! Factors one rule into steps, as one would by hand.
 //!
-//! Premises run in the order written, except that filters and lookups by key run as early as
-//! they can. A helper relation is put in wherever that drops variables before a join or before
-//! a lookup with many results, so that what follows runs once for each distinct case.
+//! A step joins at most two growing relations, its *drivers*, and then looks values up in finished
+//! ones. Take Earley's reduction, where `item` grows and the grammar is finished:
+//!
+//! ```text
+//! item(e, k, j) <-- item(d, k, i), dot(d, y, e), item(c, i, j), completes(c, y);
+//! ```
+//!
+//! Joined as written, every item that ends at `i` would meet every item that starts there. So each
+//! driver first runs the premises that narrow it, and its results go into a *helper* relation with
+//! only the variables that are still needed:
+//!
+//! ```text
+//! item__1(k, i, y, e) <-- item(d, k, i), dot(d, y, e);
+//! item__2(i, j, y)    <-- item(c, i, j), completes(c, y);
+//! item(e, k, j)       <-- item__1(k, i, y, e), item__2(i, j, y);
+//! ```
+//!
+//! The join now has the key `(i, y)`, and runs once however many productions `c` of `y` end at `j`.
+//! A helper is also put in before a lookup with many results, if that drops variables.
+//!
+//! Premises run in the order written, except that filters and lookups by key run as early as they
+//! can. `Chain` is a step under construction, `join` adds a driver to it, `extend` adds other
+//! premises, and `seal` ends it in a helper.
 
 use super::ops::{self, Function, Op, Pattern};
-use super::plan::{Step, Stratum};
+use super::plan::{Stage, Step, Stratum};
 use super::program::{
-    Atom, Literal, MOST_COLUMNS, Origin, Predicate, Program, Relation, Rule, RuleId, Term, Var,
-    VarSet, members, variables_of,
+    Atom, Fold, Literal, MOST_COLUMNS, Origin, Predicate, Program, Relation, Rule, RuleId, Term,
+    Var, VarSet, members, variables_of,
 };
 use crate::error::Result;
 
 pub fn factor(program: &mut Program, index: RuleId, stratum: &mut Stratum) -> Result<()> {
-    let rule = program.rules[index].clone();
+    let mut rule = program.rules[index].clone();
+    rule.body = rule.forward_body().to_vec();
     let pending = (0..rule.body.len()).collect();
     let mut factoring = Factoring { program, stratum, rule: &rule, index, pending };
     let mut chain = match factoring.next_driver(0) {
@@ -124,12 +145,30 @@ impl Factoring<'_> {
         while let Some(Candidate { literal, cost, .. }) = self.best(&chain, &wanted) {
             let fans_out = (Cost::ManyResults..=Cost::ScanOfGrammar).contains(&cost);
             let head_is_open = variables_of(&self.rule.head.terms) & !chain.bound != 0;
-            if fans_out && head_is_open && self.drops_information(&chain, self.still_needed()) {
+            if let Some(stage) = self.awaited(literal) {
+                chain = Chain::driven_by(vec![self.helper(
+                    &chain,
+                    self.still_needed(),
+                    Some(stage),
+                )?]);
+            } else if fans_out
+                && head_is_open
+                && self.drops_information(&chain, self.still_needed())
+            {
                 chain = Chain::driven_by(vec![self.seal(&chain, self.still_needed())?]);
             }
             self.append(&mut chain, literal);
         }
         Ok(chain)
+    }
+
+    /// For a negation or an aggregate over the rule's own recursion, the first moment at which its
+    /// tuples are all there. The stage's value is a term of the rule.
+    fn awaited(&self, literal: usize) -> Option<Stage> {
+        let literal = Some(&self.rule.body[literal]).filter(|it| it.relation().is_none())?;
+        let read = literal.reads()?;
+        let phase = self.stratum.stage(read)?.phase + 1;
+        Some(Stage { value: literal.terms[self.program.relations[read].stage?], phase })
     }
 
     /// The variables that the rule uses outside `literal`.
@@ -162,7 +201,10 @@ impl Factoring<'_> {
 
     fn cost(&self, literal: usize, op: &Op, is_connected: bool) -> Cost {
         match op {
+            // Waiting for a stage takes a helper, which should hold as few tuples as it can.
+            _ if self.awaited(literal).is_some() => Cost::ManyResults,
             Op::Probe { .. } | Op::Test { .. } => Cost::Filter,
+            Op::Aggregate { .. } => Cost::OneResult,
             Op::Lookup { access, .. } => match &self.program.relations[access.relation] {
                 relation if relation.is_determined_by(access.columns) => Cost::OneResult,
                 _ if is_connected => Cost::ManyResults,
@@ -186,7 +228,8 @@ impl Factoring<'_> {
         for &other in self.pending.iter().filter(|&&other| other != literal) {
             let other = &self.rule.body[other];
             if other.variables() & fed != 0 {
-                if !matches!(other.predicate, Predicate::Cons | Predicate::Concat) {
+                if !matches!(other.predicate, Predicate::Cons | Predicate::Cell | Predicate::Concat)
+                {
                     return true;
                 }
                 fed |= other.terms[2].variables();
@@ -214,7 +257,7 @@ impl Factoring<'_> {
             Some(Op::Call { function, .. }) => {
                 !matches!(function, Function::Splits | Function::Range { .. })
             }
-            _ => false,
+            other => matches!(other, Some(Op::Aggregate { .. })),
         };
         if is_determined { literal.variables() } else { 0 }
     }
@@ -227,13 +270,23 @@ impl Factoring<'_> {
         {
             return Ok(atom.clone());
         }
-        let variables: Vec<Var> =
-            self.by_first_use(chain).into_iter().filter(|var| kept & 1 << var != 0).collect();
+        self.helper(chain, kept, None)
+    }
+
+    /// As `seal`, but always a helper, whose tuples may wait for a stage.
+    fn helper(&mut self, chain: &Chain, kept: VarSet, stage: Option<Stage>) -> Result<Atom> {
+        let mut variables = self.by_first_use(chain);
+        variables.retain(|var| kept & chain.bound & 1 << var != 0);
+        let stage = stage.map(|Stage { value, phase }| {
+            let column = variables.iter().position(|&var| Term::Var(var) == value);
+            Stage { value: column.map_or(value, Term::Var), phase }
+        });
         let terms = variables.iter().copied().map(Term::Var).collect();
         let mut head = Atom { relation: self.program.relations.next_idx(), terms };
         let step = self.step(chain, &head);
         let twin = self.stratum.steps.iter().find(|other| {
             self.program.relations[other.head.relation].origin == Origin::Helper
+                && self.stratum.stage(other.head.relation) == stage
                 && (&other.drivers, &other.ops, &other.head.terms)
                     == (&step.drivers, &step.ops, &step.head.terms)
         });
@@ -241,6 +294,7 @@ impl Factoring<'_> {
             head.relation = twin.head.relation;
         } else {
             self.declare_helper(&variables)?;
+            self.stratum.stages.extend(stage.map(|stage| (head.relation, stage)));
             self.stratum.steps.push(step);
         }
         Ok(head)
@@ -301,12 +355,19 @@ impl Factoring<'_> {
                 .iter()
                 .fold(variables_of(&head.terms), |set, it| set | it.variables());
             let Some(mut op) = ops::lower(literal, bound, needed) else { continue };
+            if let Op::Probe { access, wanted: false } = &op
+                && self.stratum.derives.contains(&access.relation)
+            {
+                // Only aggregates read a growing relation, and to be absent is to count 0.
+                let outputs = vec![Pattern::Check(Term::Number(0))];
+                op = Op::Aggregate { access: access.clone(), fold: Fold::Count, outputs };
+            }
             if let Op::Lookup { access, row } = &mut op {
                 let relation = &self.program.relations[access.relation];
                 let gives_one = relation.is_determined_by(access.columns);
                 // An index that would be used once costs more than the scan that it saves.
                 if runs_once && !gives_one && relation.per_input {
-                    *row = ops::slots(&literal.terms, bound, needed);
+                    *row = ops::patterns(&literal.terms, bound, needed);
                     (access.columns, access.key) = (0, Vec::new());
                 }
                 runs_once &= gives_one || !row.iter().any(|slot| matches!(slot, Pattern::Bind(_)));

@@ -1,21 +1,35 @@
 //! Turns a clause into a rule: names are resolved, and nested expressions become literals.
 
+use super::enums;
 use super::ops;
 use super::program::{
-    Atom, Constant, Literal, MOST_LITERALS, MOST_VARIABLES, Origin, Predicate, Program, RelationId,
-    Rule, Term, VarSet, Variable, members, variables_of,
+    Atom, Constant, Fold, Literal, MOST_LITERALS, MOST_VARIABLES, Origin, Predicate, Program,
+    RelationId, Rule, Term, Var, VarSet, Variable, members, variables_of,
 };
-use super::syntax::{Call, Clause, Expr, ExprKind, Name, Premise, Span, Type};
-use super::types;
+use super::quantify::quantify;
+use super::syntax::{Aggregate, Call, Clause, Expr, ExprKind, Name, Premise, Span, Summary, Type};
+use super::types::{self, Requirement};
 use crate::error::{Result, suggest};
 
 pub fn flatten(program: &mut Program, label: String, clause: Clause) -> Result<Rule> {
-    let mut flattener = Flattener { program, body: Vec::new(), variables: Vec::new() };
+    let mut outer_names = Vec::new();
+    let outer =
+        clause.body.iter().flat_map(Premise::outer_expressions).chain(&clause.head.arguments);
+    outer.for_each(|expr| expr.collect_names(&mut outer_names));
+    let mut flattener = Flattener {
+        program,
+        body: Vec::new(),
+        variables: Vec::new(),
+        required: Vec::new(),
+        outer_names: outer_names.into_iter().map(|(name, _)| name.to_owned()).collect(),
+        scope: None,
+        locals: Vec::new(),
+    };
     for premise in &clause.body {
         flattener.premise(premise)?;
     }
-    let (relation, terms) = flattener.call(&clause.head, false)?;
-    let Flattener { program, body, variables } = flattener;
+    let (relation, terms) = flattener.call(&clause.head)?;
+    let Flattener { program, body, variables, required, locals, .. } = flattener;
     let name = &clause.head.name;
     if body.len() > MOST_LITERALS || variables.len() > MOST_VARIABLES {
         let message = format!(
@@ -36,6 +50,7 @@ pub fn flatten(program: &mut Program, label: String, clause: Clause) -> Result<R
         label,
         head: Atom { relation, terms },
         body,
+        indexed_body: None,
         variables,
         clause,
         weight: None,
@@ -43,8 +58,9 @@ pub fn flatten(program: &mut Program, label: String, clause: Clause) -> Result<R
         closes_node: false,
         observed: Vec::new(),
     };
+    types::infer(program, &mut rule, &required)?;
+    quantify(program, &mut rule, locals.iter().fold(0, |set, var| set | 1 << var))?;
     check_safety(program, &rule)?;
-    types::infer(program, &mut rule)?;
     Ok(rule)
 }
 
@@ -52,41 +68,109 @@ struct Flattener<'a> {
     program: &'a mut Program,
     body: Vec<Literal>,
     variables: Vec<Variable>,
+    /// The types that terms and aggregates demand of their parts.
+    required: Vec<Requirement>,
+    /// The names that the clause uses outside what its aggregates range over.
+    outer_names: Vec<String>,
+    /// Inside a negation or an aggregate, the named variables that are its own.
+    scope: Option<Vec<(String, Var)>>,
+    /// All variables that belong to one negation or aggregate.
+    locals: Vec<Var>,
 }
 
 type Placed = (Term, Span);
 
 impl Flattener<'_> {
-    fn push(&mut self, predicate: Predicate, placed: &[Placed], side: bool) {
+    fn push(&mut self, predicate: Predicate, placed: &[Placed], span: Span, side: bool) {
         let (terms, spans) = placed.iter().copied().unzip();
-        self.body.push(Literal { predicate, terms, spans, side });
+        self.body.push(Literal { predicate, terms, spans, span, side, folded: None });
     }
 
     fn premise(&mut self, premise: &Premise) -> Result<()> {
-        let (predicate, exprs) = match premise {
-            Premise::Holds { call, side } => return self.atom(call, false, *side),
-            Premise::Not(call) => return self.atom(call, true, true),
-            Premise::If(a, comparison, b) => (Predicate::Compare(*comparison), vec![a, b]),
-            Premise::Let(a, b) => (Predicate::Same, vec![a, b]),
-            Premise::For { variable, from, to, inclusive } => {
-                (Predicate::Range { inclusive: *inclusive }, vec![from, to, variable])
+        let predicate = match premise {
+            Premise::Holds { call, side } => return self.atom(call, Predicate::Holds, *side),
+            Premise::Not(call) => {
+                self.scope = Some(Vec::new());
+                self.atom(call, Predicate::Not, true)?;
+                self.scope = None;
+                return Ok(());
             }
+            Premise::Aggregate(aggregate) => return self.aggregate(aggregate),
+            Premise::If(_, comparison, _) => Predicate::Compare(*comparison),
+            Premise::Let(..) => Predicate::Same,
+            Premise::For { inclusive, .. } => Predicate::Range { inclusive: *inclusive },
         };
-        let placed = exprs.into_iter().map(|expr| self.term(expr)).collect::<Result<Vec<_>>>()?;
-        self.push(predicate, &placed, true);
+        let placed = premise.outer_expressions().into_iter().map(|expr| self.term(expr));
+        let placed = placed.collect::<Result<Vec<_>>>()?;
+        self.push(predicate, &placed, placed[0].1, true);
         Ok(())
     }
 
-    fn atom(&mut self, call: &Call, negated: bool, side: bool) -> Result<()> {
-        let (relation, terms) = self.call(call, negated)?;
-        let predicate = if negated { Predicate::Not(relation) } else { Predicate::Holds(relation) };
-        let spans = call.arguments.iter().map(|argument| argument.span).collect();
-        self.body.push(Literal { predicate, terms, spans, side });
+    fn atom(
+        &mut self,
+        call: &Call,
+        predicate: impl Fn(RelationId) -> Predicate,
+        side: bool,
+    ) -> Result<()> {
+        let (relation, terms) = self.call(call)?;
+        let placed: Vec<Placed> =
+            terms.into_iter().zip(call.arguments.iter().map(|it| it.span)).collect();
+        self.push(predicate(relation), &placed, call.name.span, side);
         Ok(())
+    }
+
+    fn aggregate(&mut self, Aggregate { result, summary, call }: &Aggregate) -> Result<()> {
+        let result = self.term(result)?;
+        let mut names = Vec::new();
+        call.arguments.iter().for_each(|argument| argument.collect_names(&mut names));
+        let folded_name = summary.as_ref().map(|(_, name)| name.text.as_str());
+        let mut scope: Vec<(String, Var)> = Vec::new();
+        for (name, span) in names.into_iter().take(MOST_VARIABLES) {
+            let is_local =
+                Some(name) == folded_name || !self.outer_names.iter().any(|outer| outer == name);
+            if is_local && !scope.iter().any(|(known, _)| known == name) {
+                scope.push((name.to_owned(), self.local(Some(name), span)));
+            }
+        }
+        let folded =
+            scope.iter().find(|(name, _)| Some(name.as_str()) == folded_name).map(|it| it.1);
+        let fold = match (summary, folded) {
+            (None, _) => Fold::Count,
+            (Some((summary, _)), Some(_)) => Fold::Values(*summary, 0),
+            (Some((_, name)), None) => {
+                let message =
+                    format!("`{}` must be among the arguments of `{}`", name.text, call.name.text);
+                return Err(self.program.error(name.span, message));
+            }
+        };
+        let value = summary
+            .as_ref()
+            .zip(folded)
+            .map(|((it, name), var)| (*it, (Term::Var(var), name.span)));
+        self.required.push(match value {
+            None => Requirement::Number(result),
+            Some((Summary::Sorted, value)) => Requirement::ListOf(result, value),
+            Some((_, value)) => Requirement::Numbers(result, value),
+        });
+        self.scope = Some(scope);
+        self.atom(call, |relation| Predicate::Aggregate(relation, fold), true)?;
+        self.scope = None;
+        if let Some(literal) = self.body.last_mut() {
+            literal.terms.push(result.0);
+            literal.spans.push(result.1);
+            literal.folded = folded;
+        }
+        Ok(())
+    }
+
+    fn local(&mut self, name: Option<&str>, span: Span) -> Var {
+        self.locals.push(self.variables.len());
+        self.variables.push(Variable { name: name.map(str::to_owned), of_type: Type::Int, span });
+        self.variables.len() - 1
     }
 
     fn resolve(&self, name: &Name) -> Result<RelationId> {
-        self.program.find(&name.text).ok_or_else(|| {
+        self.program.resolve(name).ok_or_else(|| {
             let error = self
                 .program
                 .error(name.span, format!("unknown relation `{}`", name.text))
@@ -95,7 +179,7 @@ impl Flattener<'_> {
         })
     }
 
-    fn call(&mut self, call: &Call, negated: bool) -> Result<(RelationId, Vec<Term>)> {
+    fn call(&mut self, call: &Call) -> Result<(RelationId, Vec<Term>)> {
         let relation = self.resolve(&call.name)?;
         let declared = &self.program.relations[relation];
         let (name, wanted, found) = (&declared.name, declared.columns.len(), call.arguments.len());
@@ -106,17 +190,18 @@ impl Flattener<'_> {
             let help = format!("it is declared as `{name}({})`", columns.join(", "));
             return Err(self.program.error(call.name.span, message).with_help(help));
         }
-        let terms = call.arguments.iter().map(|argument| match argument.kind {
-            ExprKind::Wildcard if negated => Ok(Term::Any),
-            _ => Ok(self.term(argument)?.0),
-        });
+        let terms = call.arguments.iter().map(|argument| Ok(self.term(argument)?.0));
         Ok((relation, terms.collect::<Result<_>>()?))
     }
 
     fn variable(&mut self, name: Option<&String>, span: Span) -> Placed {
         // Beyond the limit the clause is refused, so the search need not be complete.
-        let mut earlier = self.variables.iter().take(MOST_VARIABLES);
-        let known = name.and_then(|name| earlier.position(|it| it.name.as_ref() == Some(name)));
+        let mut outer =
+            (0..self.variables.len().min(MOST_VARIABLES)).filter(|it| !self.locals.contains(it));
+        let known = name.and_then(|name| {
+            let local = self.scope.iter().flatten().find(|it| it.0 == *name).map(|it| it.1);
+            local.or_else(|| outer.find(|&it| self.variables[it].name.as_ref() == Some(name)))
+        });
         let var = known.unwrap_or_else(|| {
             self.variables.push(Variable { name: name.cloned(), of_type: Type::Int, span });
             self.variables.len() - 1
@@ -127,7 +212,7 @@ impl Flattener<'_> {
     /// A new variable that stands last in a literal, after `operands`.
     fn result(&mut self, predicate: Predicate, operands: &[Placed], span: Span) -> Placed {
         let result = self.variable(None, span);
-        self.push(predicate, &[operands, &[result]].concat(), true);
+        self.push(predicate, &[operands, &[result]].concat(), span, true);
         result
     }
 
@@ -141,20 +226,36 @@ impl Flattener<'_> {
         Ok(self.result(Predicate::Holds(relation), &[(Term::Number(index as i32), span)], span))
     }
 
+    /// A term, as the list of its variant's number and its fields.
+    fn construct(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Result<Placed> {
+        let number = enums::variant(self.program, name, arguments.len())?;
+        let variant = self.program.variants[number].clone();
+        let mut cells = (Term::EmptyList, span);
+        for (argument, field) in arguments.iter().zip(variant.fields).rev() {
+            let value = self.term(argument)?;
+            self.required.push(Requirement::Type(value, field));
+            cells = self.result(Predicate::Cell, &[value, cells], span);
+        }
+        let whole =
+            self.result(Predicate::Cell, &[(Term::Number(number as i32), span), cells], span);
+        self.required.push(Requirement::Type(whole, Type::Enum(variant.of_enum)));
+        Ok(whole)
+    }
+
     fn term(&mut self, expr: &Expr) -> Result<Placed> {
         let span = expr.span;
         Ok(match &expr.kind {
+            ExprKind::Variable(name) if self.program.variants.iter().any(|it| it.name == *name) => {
+                self.construct(&Name { text: name.clone(), span }, &[], span)?
+            }
             ExprKind::Variable(name) => self.variable(Some(name), span),
+            ExprKind::Wildcard if self.scope.is_some() => (Term::Var(self.local(None, span)), span),
             ExprKind::Wildcard => self.variable(None, span),
             ExprKind::Number(number) => (Term::Number(*number), span),
             ExprKind::Real(_) => {
                 return Err(self.program.error(span, "only a weight can have a fraction"));
             }
-            ExprKind::Apply(name, _) => {
-                let message = format!("there is no function `{}` with these arguments", name.text);
-                let help = "the functions are `len(list)`, `min(a, b)` and `max(a, b)`";
-                return Err(self.program.error(span, message).with_help(help));
-            }
+            ExprKind::Apply(name, arguments) => self.construct(name, arguments, span)?,
             ExprKind::Word(word) => self.constant(Constant::Word(word.clone()), span)?,
             ExprKind::Text(name) => self.constant(Constant::Nonterminal(name.clone()), span)?,
             ExprKind::List(elements, rest) => {

@@ -1,46 +1,15 @@
 //! Follows `include!`, so that the checker sees one list of statements.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::reader;
+pub use super::rule_text::{Home, RuleText};
 use super::syntax::{Name, Span, Statement};
-use crate::error::{Error, ErrorKind, Excerpt, Result, suggest};
+use crate::error::{Result, suggest};
 
 /// The built-in file that declares the relations which every program is given.
 const PRELUDE: &str = "lib/given";
 const DEEPEST_INCLUDE: usize = 64;
-
-/// Where a rule file came from. This decides what its includes mean.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Home {
-    /// A name under `rules/`, without `.dl`.
-    BuiltIn(String),
-    /// A canonical path.
-    File(PathBuf),
-    Memory,
-}
-
-#[derive(Clone, Debug)]
-pub struct RuleText {
-    pub name: String,
-    pub text: String,
-    pub home: Home,
-}
-
-impl RuleText {
-    pub fn built_in(name: &str, text: &str) -> RuleText {
-        let text = text.trim_start_matches('\u{feff}').to_owned();
-        RuleText { name: format!("rules/{name}.dl"), text, home: Home::BuiltIn(name.to_owned()) }
-    }
-
-    pub fn excerpt(&self) -> Excerpt<'_> {
-        Excerpt { file: &self.name, text: &self.text, first_line: 1 }
-    }
-
-    pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
-        self.excerpt().error(ErrorKind::Rules, span.start..span.end, message)
-    }
-}
 
 /// Where included files are found.
 pub trait Library {

@@ -1,8 +1,9 @@
 //! Writes rules as LaTeX inference figures, and any text as LaTeX.
 
-use super::include::Home;
+use super::enums;
 use super::program::{Program, Role, Rule};
-use super::syntax::{Arithmetic, Call, Comparison, Expr, ExprKind, Premise};
+use super::rule_text::Home;
+use super::syntax::{Aggregate, Arithmetic, Call, Comparison, Expr, ExprKind, Name, Premise};
 use super::template::Piece;
 
 const GREEK: [(char, &str); 23] = [
@@ -91,7 +92,7 @@ pub fn rules(program: &Program, title: &str) -> String {
         let (head, file) =
             (&program.relations[rule.head.relation], rule.clause.head.name.span.file);
         let is_own = file == 0 || !matches!(program.sources[file].home, Home::BuiltIn(_));
-        is_own || head.role == Role::Item || head.contributes
+        head.is_declared() && (is_own || head.role == Role::Item || head.contributes)
     };
     let figures: String =
         program.rules.iter().filter(is_shown).map(|rule| figure(program, rule)).collect();
@@ -103,12 +104,12 @@ fn figure(program: &Program, rule: &Rule) -> String {
     let (mut above, mut beside) = (Vec::new(), Vec::new());
     for premise in &rule.clause.body {
         let is_item = matches!(premise, Premise::Holds { call, .. }
-            if program.find(&call.name.text).is_some_and(|it| program.relations[it].role == Role::Item));
+            if program.resolve(&call.name).is_some_and(|it| program.relations[it].role == Role::Item));
         if is_item { &mut above } else { &mut beside }.push(write_premise(program, premise));
     }
     beside.extend(rule.weight.iter().map(|weight| {
         let name = if weight.is_logarithm { "log weight" } else { "weight" };
-        format!("\\text{{{name} }}{}", write(&weight.written))
+        format!("\\text{{{name} }}{}", write(program, &weight.written))
     }));
     let lines: Vec<String> =
         beside.chunks(3).map(|line| format!("{{}}{}", line.join(",\\ "))).collect();
@@ -124,7 +125,17 @@ fn write_premise(program: &Program, premise: &Premise) -> String {
     match premise {
         Premise::Holds { call, .. } => write_call(program, call),
         Premise::Not(call) => format!("\\neg\\,{}", write_call(program, call)),
-        Premise::Let(a, b) => format!("{} = {}", write(a), write(b)),
+        Premise::Aggregate(Aggregate { result, summary, call }) => {
+            let (result, call) = (write(program, result), write_call(program, call));
+            match summary {
+                None => format!("{result} = \\#\\{{{call}\\}}"),
+                Some((summary, value)) => {
+                    let (name, value) = (summary.name(), write_variable(&value.text));
+                    format!("{result} = \\operatorname{{{name}}}\\{{{value} \\mid {call}\\}}")
+                }
+            }
+        }
+        Premise::Let(a, b) => format!("{} = {}", write(program, a), write(program, b)),
         Premise::If(a, comparison, b) => {
             let sign = match comparison {
                 Comparison::Equal => "=",
@@ -133,62 +144,90 @@ fn write_premise(program: &Program, premise: &Premise) -> String {
                 Comparison::AtLeast => "\\geq",
                 Comparison::Less | Comparison::Greater => comparison.sign(),
             };
-            format!("{} {sign} {}", write(a), write(b))
+            format!("{} {sign} {}", write(program, a), write(program, b))
         }
         Premise::For { variable, from, to, inclusive } => {
             let sign = if *inclusive { "\\leq" } else { "<" };
-            format!("{} \\leq {} {sign} {}", write(from), write(variable), write(to))
+            format!(
+                "{} \\leq {} {sign} {}",
+                write(program, from),
+                write(program, variable),
+                write(program, to)
+            )
         }
     }
 }
 
 fn write_call(program: &Program, call: &Call) -> String {
-    let relation = program.find(&call.name.text).map(|it| &program.relations[it]);
+    let relation = program.resolve(&call.name).map(|it| &program.relations[it]);
     let Some(relation) = relation.filter(|it| !matches!(it.role, Role::Unsupported | Role::Cut))
     else {
-        let arguments: Vec<String> = call.arguments.iter().map(write).collect();
+        let arguments: Vec<String> = call.arguments.iter().map(|it| write(program, it)).collect();
         return format!("\\text{{{}}}({})", escape(&call.name.text), arguments.join(", "));
     };
-    let piece = |piece: &Piece| match piece {
-        Piece::Text(text) => format!("\\text{{{}}}", escape(text)),
-        Piece::Column(column, _) => write(&call.arguments[*column]),
-        Piece::Proof => String::new(),
-    };
-    relation.notation.iter().map(piece).collect()
+    fill(program, &relation.notation, &call.arguments)
 }
 
-fn write(expr: &Expr) -> String {
+/// A term in its variant's notation, if `name` is a variant.
+fn write_term(program: &Program, name: &Name, arguments: &[Expr]) -> Option<String> {
+    program.variants.first()?;
+    let variant = &program.variants[enums::variant(program, name, arguments.len()).ok()?];
+    Some(fill(program, &variant.notation, arguments))
+}
+
+fn fill(program: &Program, notation: &[Piece], arguments: &[Expr]) -> String {
+    let piece = |piece: &Piece| match piece {
+        Piece::Text(text) => format!("\\text{{{}}}", escape(text)),
+        Piece::Column(column, _) => write(program, &arguments[*column]),
+        Piece::Proof => String::new(),
+    };
+    notation.iter().map(piece).collect()
+}
+
+fn write(program: &Program, expr: &Expr) -> String {
     let operand = |expr: &Expr| match expr.kind {
         ExprKind::Arithmetic(operator, ..)
             if !matches!(operator, Arithmetic::Min | Arithmetic::Max) =>
         {
-            format!("({})", write(expr))
+            format!("({})", write(program, expr))
         }
-        _ => write(expr),
+        _ => write(program, expr),
     };
     match &expr.kind {
-        ExprKind::Variable(name) => write_variable(name),
+        ExprKind::Variable(name) => {
+            let name = Name { text: name.clone(), span: expr.span };
+            write_term(program, &name, &[]).unwrap_or_else(|| write_variable(&name.text))
+        }
         ExprKind::Wildcard => "\\_".to_owned(),
         ExprKind::Number(number) => number.to_string(),
         ExprKind::Real(number) => number.to_string(),
         ExprKind::Apply(name, arguments) => {
-            let arguments: Vec<String> = arguments.iter().map(write).collect();
-            format!("\\text{{{}}}({})", escape(&name.text), arguments.join(", "))
+            write_term(program, name, arguments).unwrap_or_else(|| {
+                let arguments: Vec<String> =
+                    arguments.iter().map(|it| write(program, it)).collect();
+                format!("\\text{{{}}}({})", escape(&name.text), arguments.join(", "))
+            })
         }
         ExprKind::Word(name) => format!("\\texttt{{{}}}", escape(name)),
         ExprKind::Text(name) => format!("\\textsf{{{}}}", escape(name)),
         ExprKind::List(elements, None) => {
-            format!("[\\,{}\\,]", elements.iter().map(write).collect::<Vec<_>>().join(", "))
+            format!(
+                "[\\,{}\\,]",
+                elements.iter().map(|it| write(program, it)).collect::<Vec<_>>().join(", ")
+            )
         }
         ExprKind::List(elements, Some(rest)) => {
-            let parts: Vec<String> = elements.iter().chain([&**rest]).map(write).collect();
+            let parts: Vec<String> =
+                elements.iter().chain([&**rest]).map(|it| write(program, it)).collect();
             format!("({})", parts.join(" : "))
         }
-        ExprKind::Concat(a, b) => format!("{} \\mathbin{{+\\!\\!+}} {}", write(a), write(b)),
-        ExprKind::Length(list) => format!("\\lvert {}\\rvert ", write(list)),
+        ExprKind::Concat(a, b) => {
+            format!("{} \\mathbin{{+\\!\\!+}} {}", write(program, a), write(program, b))
+        }
+        ExprKind::Length(list) => format!("\\lvert {}\\rvert ", write(program, list)),
         ExprKind::Arithmetic(operator, a, b) => match operator {
             Arithmetic::Min | Arithmetic::Max => {
-                format!("\\{}({}, {})", operator.sign(), write(a), write(b))
+                format!("\\{}({}, {})", operator.sign(), write(program, a), write(program, b))
             }
             Arithmetic::Remainder => format!("{} \\bmod {}", operand(a), operand(b)),
             _ => format!("{} {} {}", operand(a), operator.sign(), operand(b)),

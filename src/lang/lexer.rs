@@ -1,6 +1,6 @@
 //! Splits a rule file into tokens.
 
-use super::include::RuleText;
+use super::rule_text::RuleText;
 use super::syntax::Span;
 use crate::error::Result;
 
@@ -23,9 +23,9 @@ pub struct Token<'a> {
 }
 
 /// A sign comes before the signs that it begins with.
-const SIGNS: [&str; 28] = [
+const SIGNS: [&str; 34] = [
     "<--", "..=", "#![", "#[", "..", "++", "==", "!=", "<=", ">=", "&&", "(", ")", "[", "]", ",",
-    ";", "!", "<", ">", "=", "+", "-", "*", "/", "%", ":-", ".",
+    ";", "!", "<", ">", "=", "+", "-", "*", "/", "%", ":-", ".", "||", "|", "{", "}", "::", "?",
 ];
 
 pub fn tokens(source: &RuleText, file: usize) -> Result<Vec<Token<'_>>> {

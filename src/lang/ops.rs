@@ -2,7 +2,7 @@
 //!
 //! Both engines and the search for proofs run these operations.
 
-use super::program::{Columns, Literal, Predicate, RelationId, Term, Var, VarSet};
+use super::program::{Columns, Fold, Literal, Predicate, RelationId, Term, Var, VarSet};
 use super::syntax::{Arithmetic, Comparison};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +21,12 @@ pub enum Op {
     Call {
         function: Function,
         inputs: Vec<Term>,
+        outputs: Vec<Pattern>,
+    },
+    /// Goes on with the fold of the tuples that have the key, if it has a result.
+    Aggregate {
+        access: Access,
+        fold: Fold,
         outputs: Vec<Pattern>,
     },
     Test {
@@ -68,28 +74,32 @@ impl Op {
     /// The variables that this operation gives values to.
     pub fn binds(&self) -> VarSet {
         match self {
-            Op::Lookup { row: slots, .. } | Op::Call { outputs: slots, .. } => bound_by(slots),
+            Op::Lookup { row: patterns, .. }
+            | Op::Call { outputs: patterns, .. }
+            | Op::Aggregate { outputs: patterns, .. } => bound_by(patterns),
             Op::Probe { .. } | Op::Test { .. } => 0,
         }
     }
 
     pub fn access(&self) -> Option<&Access> {
         match self {
-            Op::Lookup { access, .. } | Op::Probe { access, .. } => Some(access),
+            Op::Lookup { access, .. } | Op::Probe { access, .. } | Op::Aggregate { access, .. } => {
+                Some(access)
+            }
             Op::Call { .. } | Op::Test { .. } => None,
         }
     }
 }
 
-fn bound_by(slots: &[Pattern]) -> VarSet {
-    slots
+fn bound_by(patterns: &[Pattern]) -> VarSet {
+    patterns
         .iter()
-        .fold(0, |set, slot| if let Pattern::Bind(var) = slot { set | 1 << var } else { set })
+        .fold(0, |set, pattern| if let Pattern::Bind(var) = pattern { set | 1 << var } else { set })
 }
 
 /// How to match `terms` against values. A variable that is not `needed` later gets no value.
-pub fn slots(terms: &[Term], mut bound: VarSet, needed: VarSet) -> Vec<Pattern> {
-    let slot = |(at, &term): (usize, &Term)| match term {
+pub fn patterns(terms: &[Term], mut bound: VarSet, needed: VarSet) -> Vec<Pattern> {
+    let pattern = |(at, &term): (usize, &Term)| match term {
         _ if term.is_known(bound) => Pattern::Check(term),
         Term::Var(var) if needed & 1 << var != 0 || terms[at + 1..].contains(&term) => {
             bound |= 1 << var;
@@ -97,10 +107,10 @@ pub fn slots(terms: &[Term], mut bound: VarSet, needed: VarSet) -> Vec<Pattern> 
         }
         _ => Pattern::Skip,
     };
-    terms.iter().enumerate().map(slot).collect()
+    terms.iter().enumerate().map(pattern).collect()
 }
 
-/// Splits an atom into the key that is known and the slots for the rest of each tuple.
+/// Splits an atom into the key that is known and the patterns for the rest of each tuple.
 pub fn lookup(
     relation: RelationId,
     terms: &[Term],
@@ -108,7 +118,7 @@ pub fn lookup(
     needed: VarSet,
 ) -> (Access, Vec<Pattern>) {
     let mut access = Access { relation, columns: 0, key: Vec::new() };
-    let mut row = slots(terms, bound, needed);
+    let mut row = patterns(terms, bound, needed);
     for (column, &term) in terms.iter().enumerate().filter(|(_, term)| term.is_known(bound)) {
         access.columns |= 1 << column;
         access.key.push(term);
@@ -124,7 +134,7 @@ pub fn lower(literal: &Literal, bound: VarSet, needed: VarSet) -> Option<Op> {
     let modes: &[(Function, &[usize], &[usize])] = match literal.predicate {
         Predicate::Holds(relation) => {
             let (access, row) = lookup(relation, terms, bound, needed);
-            let only_asks = row.iter().all(|&slot| slot == Pattern::Skip);
+            let only_asks = row.iter().all(|&pattern| pattern == Pattern::Skip);
             return Some(if only_asks {
                 Op::Probe { access, wanted: true }
             } else {
@@ -135,11 +145,23 @@ pub fn lower(literal: &Literal, bound: VarSet, needed: VarSet) -> Option<Op> {
             let (access, _) = lookup(relation, terms, bound, needed);
             return all_known.then_some(Op::Probe { access, wanted: false });
         }
+        Predicate::Aggregate(relation, fold) => {
+            let (arguments, result) = terms.split_at(terms.len() - 1);
+            let (access, _) = lookup(relation, arguments, bound, needed);
+            let is_ready = arguments.iter().all(|term| term.variables() & !bound == 0);
+            return is_ready.then(|| Op::Aggregate {
+                access,
+                fold,
+                outputs: patterns(result, bound, needed),
+            });
+        }
         Predicate::Compare(comparison) => {
             return all_known.then_some(Op::Test { comparison, left: terms[0], right: terms[1] });
         }
         Predicate::Same => &[(Function::Copy, &[0], &[1]), (Function::Copy, &[1], &[0])],
-        Predicate::Cons => &[(Function::Pop, &[2], &[0, 1]), (Function::Push, &[0, 1], &[2])],
+        Predicate::Cons | Predicate::Cell => {
+            &[(Function::Pop, &[2], &[0, 1]), (Function::Push, &[0, 1], &[2])]
+        }
         Predicate::Concat => &[
             (Function::After, &[0, 2], &[1]),
             (Function::Before, &[1, 2], &[0]),
@@ -153,5 +175,9 @@ pub fn lower(literal: &Literal, bound: VarSet, needed: VarSet) -> Option<Op> {
     let &(function, inputs, outputs) =
         modes.iter().find(|(_, inputs, _)| inputs.iter().all(|&at| terms[at].is_known(bound)))?;
     let pick = |places: &[usize]| -> Vec<Term> { places.iter().map(|&at| terms[at]).collect() };
-    Some(Op::Call { function, inputs: pick(inputs), outputs: slots(&pick(outputs), bound, needed) })
+    Some(Op::Call {
+        function,
+        inputs: pick(inputs),
+        outputs: patterns(&pick(outputs), bound, needed),
+    })
 }

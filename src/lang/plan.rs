@@ -1,11 +1,8 @@
 //! The plan that both engines run: strata of steps, each step a join of at most two growing
 //! relations followed by lookups in finished ones.
 
-use super::factor::factor;
 use super::ops::Op;
-use super::program::{Atom, Columns, Program, RelationId, RuleId};
-use super::strata::stratify;
-use crate::error::Result;
+use super::program::{Atom, Columns, Program, RelationId, RuleId, Term};
 
 pub struct Plan {
     /// The program, with the planner's helper relations added.
@@ -14,6 +11,7 @@ pub struct Plan {
 }
 
 /// Relations that grow together to their least fixpoint.
+#[derive(Default)]
 pub struct Stratum {
     pub derives: Vec<RelationId>,
     /// The indices on finished relations that the steps use.
@@ -23,6 +21,16 @@ pub struct Stratum {
     pub steps: Vec<Step>,
     /// If not, the stratum runs once for a grammar and is shared by all inputs.
     pub per_input: bool,
+    /// The relations whose tuples wait for their stage. Most strata have none.
+    pub stages: Vec<(RelationId, Stage)>,
+}
+
+/// When a tuple is due.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stage {
+    /// A number, or as `Term::Var` the column that holds it.
+    pub value: Term,
+    pub phase: u32,
 }
 
 pub struct Step {
@@ -36,37 +44,11 @@ pub struct Step {
     pub names: Vec<Option<String>>,
 }
 
-pub fn plan(mut program: Program) -> Result<Plan> {
-    let mut strata = Vec::new();
-    for derives in stratify(&program)? {
-        let per_input = program.relations[derives[0]].per_input;
-        let (reads, joins, steps) = (Vec::new(), Vec::new(), Vec::new());
-        let mut stratum = Stratum { derives, reads, joins, steps, per_input };
-        for rule in program.rules.indices() {
-            if stratum.derives.contains(&program.rules[rule].head.relation) {
-                factor(&mut program, rule, &mut stratum)?;
-            }
-        }
-        for access in stratum.steps.iter().flat_map(|step| &step.ops).filter_map(Op::access) {
-            if !stratum.reads.contains(&(access.relation, access.columns)) {
-                stratum.reads.push((access.relation, access.columns));
-            }
-        }
-        for step in stratum.steps.iter().filter(|step| step.drivers.len() == 2) {
-            for (side, driver) in step.drivers.iter().enumerate() {
-                let join = (driver.relation, step.join_columns(side));
-                let all = program.relations[driver.relation].all_columns();
-                if ![0, all].contains(&join.1) && !stratum.joins.contains(&join) {
-                    stratum.joins.push(join);
-                }
-            }
-        }
-        strata.push(stratum);
-    }
-    Ok(Plan { program, strata })
-}
-
 impl Stratum {
+    pub fn stage(&self, relation: RelationId) -> Option<Stage> {
+        self.stages.iter().find(|(staged, _)| *staged == relation).map(|(_, stage)| *stage)
+    }
+
     /// Where an index that a step uses stands in `reads`.
     pub fn read_slot(&self, relation: RelationId, columns: Columns) -> usize {
         self.reads.iter().take_while(|&&read| read != (relation, columns)).count()
@@ -80,7 +62,7 @@ impl Stratum {
 
 impl Step {
     /// The columns of the driver at `side` that the other driver gives values for.
-    fn join_columns(&self, side: usize) -> Columns {
+    pub fn join_columns(&self, side: usize) -> Columns {
         let (own, other) = (&self.drivers[side].terms, &self.drivers[1 - side].terms);
         let shared = own.iter().enumerate().filter(|(_, term)| other.contains(term));
         shared.fold(0, |columns, (column, _)| columns | 1 << column)

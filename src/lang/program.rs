@@ -2,8 +2,8 @@
 
 use super::given::Given;
 pub use super::ids::{IndexVec, RelationId, RuleId};
-use super::include::RuleText;
-use super::syntax::{Arithmetic, Clause, Comparison, Name, Span, Type};
+use super::rule_text::RuleText;
+use super::syntax::{Arithmetic, Clause, Comparison, Name, Span, Summary, Type};
 use super::template::{self, Piece};
 use super::weight::Weight;
 use crate::error::{Error, Result};
@@ -35,6 +35,8 @@ pub struct Program {
     pub sources: Vec<RuleText>,
     pub relations: IndexVec<RelationId, Relation>,
     pub rules: IndexVec<RuleId, Rule>,
+    /// The variants of all enums. A term begins with the place of its variant here.
+    pub variants: Vec<Variant>,
     /// The symbols that rules name. The given relation `constant` maps each index to its symbol.
     pub constants: Vec<Constant>,
     /// From `#![formalism(…)]`. Without it, the schema reads context-free grammars.
@@ -52,8 +54,23 @@ pub struct Program {
 }
 
 impl Program {
+    /// The relation that a user means by this name.
     pub fn find(&self, name: &str) -> Option<RelationId> {
-        self.relations.position(|it| it.name == name && it.origin != Origin::Helper)
+        self.named(name).min_by_key(|&it| self.relations[it].is_private)
+    }
+
+    /// The relation that a name means where it is written: a private one only in its own file.
+    pub fn resolve(&self, name: &Name) -> Option<RelationId> {
+        let is_own = |relation: &Relation| relation.span.file == name.span.file;
+        let visible = self
+            .named(&name.text)
+            .filter(|&it| !self.relations[it].is_private || is_own(&self.relations[it]));
+        visible.max_by_key(|&it| self.relations[it].is_private)
+    }
+
+    fn named(&self, name: &str) -> impl Iterator<Item = RelationId> {
+        let relations = self.relations.iter_enumerated();
+        relations.filter(move |(_, it)| it.name == name && it.is_declared()).map(|(id, _)| id)
     }
 
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = RelationId> {
@@ -116,6 +133,27 @@ pub enum Constant {
     Nonterminal(String),
 }
 
+/// One form of the terms of an enum.
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub name: String,
+    pub of_enum: String,
+    pub fields: Vec<Type>,
+    pub notation: Vec<Piece>,
+}
+
+impl Variant {
+    /// `Fwd(Cat, Cat)`
+    pub fn declaration(&self) -> String {
+        let fields: Vec<String> = self.fields.iter().map(Type::to_string).collect();
+        if fields.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{}({})", self.name, fields.join(", "))
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Relation {
     pub name: String,
@@ -125,6 +163,10 @@ pub struct Relation {
     pub notation: Vec<Piece>,
     /// Sets of columns that usually determine the rest. They steer the planner, never the result.
     pub keys: Vec<Columns>,
+    /// From `#[stage]`: the column that never decreases from a premise to a conclusion.
+    pub stage: Option<usize>,
+    /// Whether only its own file can name it, so that other files are free to use the name.
+    pub is_private: bool,
     /// Whether its facts are leaves of the forest, which may have weights.
     pub is_leaf: bool,
     /// From `#[node]` or `#[opens]`: the label of the tree node that begins with each tuple's proof.
@@ -149,6 +191,8 @@ impl Relation {
             role,
             notation,
             keys,
+            stage: None,
+            is_private: false,
             is_leaf: false,
             node: None,
             closes_node: false,
@@ -160,6 +204,11 @@ impl Relation {
 
     pub fn is(&self, given: Given) -> bool {
         self.origin == Origin::Given(given)
+    }
+
+    /// Whether a file declares it. The others are the planner's own, and users never see them.
+    pub fn is_declared(&self) -> bool {
+        !matches!(self.origin, Origin::Helper | Origin::View)
     }
 
     pub fn is_goal(&self) -> bool {
@@ -187,8 +236,10 @@ pub enum Origin {
     /// Filled from a fact file's `facts`.
     Facts,
     Derived,
-    /// Added by the planner.
+    /// A partial result of one rule, kept only while its stratum runs.
     Helper,
+    /// The tuples of another relation that match a pattern. See `views.rs`.
+    View,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -211,6 +262,8 @@ pub struct Rule {
     pub head: Atom,
     /// In the order written, then what the head computes.
     pub body: Vec<Literal>,
+    /// The body that the engines run, if it differs by using views.
+    pub indexed_body: Option<Vec<Literal>>,
     pub variables: Vec<Variable>,
     pub clause: Clause,
     pub weight: Option<Weight>,
@@ -221,6 +274,12 @@ pub struct Rule {
     pub closes_node: bool,
     /// The variables that the weight and the node's label use.
     pub observed: Vec<Var>,
+}
+
+impl Rule {
+    pub fn forward_body(&self) -> &[Literal] {
+        self.indexed_body.as_deref().unwrap_or(&self.body)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -236,7 +295,7 @@ pub enum Term {
     Var(Var),
     Number(i32),
     EmptyList,
-    /// `_` in a negated premise.
+    /// `_` in a negation or an aggregate.
     Any,
 }
 
@@ -266,10 +325,20 @@ pub struct Literal {
     pub terms: Vec<Term>,
     /// Where each term was written.
     pub spans: Vec<Span>,
+    /// Where the whole was written, or its relation's name.
+    pub span: Span,
     pub side: bool,
+    /// The variable that an aggregate folds, until `quantify.rs` has found its column.
+    pub folded: Option<Var>,
 }
 
 impl Literal {
+    /// The terms that stand for its relation's columns.
+    pub fn arguments(&self) -> &[Term] {
+        let results = usize::from(matches!(self.predicate, Predicate::Aggregate(..)));
+        &self.terms[..self.terms.len() - results]
+    }
+
     pub fn variables(&self) -> VarSet {
         variables_of(&self.terms)
     }
@@ -277,7 +346,9 @@ impl Literal {
     /// The relation that this literal depends on in any way.
     pub fn reads(&self) -> Option<RelationId> {
         match self.predicate {
-            Predicate::Holds(relation) | Predicate::Not(relation) => Some(relation),
+            Predicate::Holds(relation)
+            | Predicate::Not(relation)
+            | Predicate::Aggregate(relation, _) => Some(relation),
             _ => None,
         }
     }
@@ -293,11 +364,15 @@ impl Literal {
 pub enum Predicate {
     Holds(RelationId),
     Not(RelationId),
+    /// The last term is the fold of the tuples that match the others.
+    Aggregate(RelationId, Fold),
     Compare(Comparison),
     /// `a = b`
     Same,
     /// `[a, ..b] = c`
     Cons,
+    /// As `Cons`, but inside a term, whose fields differ in type.
+    Cell,
     /// `a ++ b = c`
     Concat,
     /// `len(a) = b`
@@ -308,4 +383,12 @@ pub enum Predicate {
     Range {
         inclusive: bool,
     },
+}
+
+/// What an aggregate computes from a group of tuples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fold {
+    Count,
+    /// A summary of the values in this column.
+    Values(Summary, usize),
 }

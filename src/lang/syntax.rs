@@ -25,6 +25,7 @@ pub enum Statement {
     /// `#![name(..)]`, which speaks of the whole file.
     Setting(Attribute),
     Declaration(Declaration),
+    Enum(Enum),
     Clause(Clause),
 }
 
@@ -34,10 +35,18 @@ pub struct Attribute {
     pub arguments: Vec<Expr>,
 }
 
+pub struct Enum {
+    pub name: Name,
+    pub variants: Vec<Declaration>,
+}
+
+/// A relation, or a variant of an enum.
 pub struct Declaration {
     pub attributes: Vec<Attribute>,
     pub name: Name,
     pub columns: Vec<Type>,
+    /// The names of enums in the columns, which may be declared further on.
+    pub enums: Vec<Name>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,6 +58,7 @@ pub enum Type {
     Pos,
     Int,
     List(Box<Type>),
+    Enum(String),
 }
 
 impl Type {
@@ -64,6 +74,7 @@ impl std::fmt::Display for Type {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Type::List(element) => write!(out, "List<{element}>"),
+            Type::Enum(name) => out.write_str(name),
             simple => write!(out, "{simple:?}"),
         }
     }
@@ -74,6 +85,8 @@ pub struct Clause {
     pub attributes: Vec<Attribute>,
     pub head: Call,
     pub body: Vec<Premise>,
+    /// The first token of the statement, which may have given several clauses.
+    pub start: Span,
 }
 
 /// A relation with its arguments.
@@ -90,6 +103,65 @@ pub enum Premise {
     If(Expr, Comparison, Expr),
     Let(Expr, Expr),
     For { variable: Expr, from: Expr, to: Expr, inclusive: bool },
+    Aggregate(Aggregate),
+}
+
+/// `agg result = summary(variable) in call`
+#[derive(Clone, Debug)]
+pub struct Aggregate {
+    pub result: Expr,
+    /// `None` for `count()`.
+    pub summary: Option<(Summary, Name)>,
+    pub call: Call,
+}
+
+/// What an aggregate makes of the values of one variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Summary {
+    Sum,
+    Min,
+    Max,
+    Sorted,
+}
+
+impl Summary {
+    pub const ALL: [Summary; 4] = [Summary::Sum, Summary::Min, Summary::Max, Summary::Sorted];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Summary::Sum => "sum",
+            Summary::Min => "min",
+            Summary::Max => "max",
+            Summary::Sorted => "sorted",
+        }
+    }
+}
+
+impl Premise {
+    /// Its expressions, without those that an aggregate ranges over.
+    pub fn outer_expressions(&self) -> Vec<&Expr> {
+        match self {
+            Premise::Holds { call, .. } | Premise::Not(call) => call.arguments.iter().collect(),
+            Premise::If(a, _, b) | Premise::Let(a, b) => vec![a, b],
+            Premise::For { variable, from, to, .. } => vec![from, to, variable],
+            Premise::Aggregate(aggregate) => vec![&aggregate.result],
+        }
+    }
+}
+
+impl Expr {
+    /// Adds each bare name in it to `found`, with its place.
+    pub fn collect_names<'a>(&'a self, found: &mut Vec<(&'a str, Span)>) {
+        let parts: Vec<&Expr> = match &self.kind {
+            ExprKind::Variable(name) => return found.push((name, self.span)),
+            ExprKind::List(elements, rest) => elements.iter().chain(rest.as_deref()).collect(),
+            ExprKind::Apply(_, arguments) => arguments.iter().collect(),
+            ExprKind::Concat(a, b) | ExprKind::Arithmetic(_, a, b) => vec![a, b],
+            ExprKind::Length(list) => vec![list],
+            _ => Vec::new(),
+        };
+        parts.into_iter().for_each(|part| part.collect_names(found));
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -156,6 +228,22 @@ pub enum Comparison {
 impl Comparison {
     pub const ALL: [Self; 6] =
         [Self::Equal, Self::Unequal, Self::Less, Self::AtMost, Self::Greater, Self::AtLeast];
+
+    pub fn with_sign(sign: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|comparison| comparison.sign() == sign)
+    }
+
+    /// The comparison that holds where this one does not.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::Greater,
+            Self::Greater => Self::AtMost,
+            Self::AtLeast => Self::Less,
+        }
+    }
 
     pub fn sign(self) -> &'static str {
         match self {

@@ -4,16 +4,36 @@ use super::program::{Literal, Predicate, Program, RelationId, Rule, Term, Variab
 use super::syntax::{Comparison, Span, Type};
 use crate::error::{Error, Result};
 
-pub fn infer(program: &Program, rule: &mut Rule) -> Result<()> {
+type Placed = (Term, Span);
+
+/// What a term or an aggregate demands of the types of its parts.
+pub enum Requirement {
+    Type(Placed, Type),
+    Number(Placed),
+    Numbers(Placed, Placed),
+    /// The first is a list of values like the second.
+    ListOf(Placed, Placed),
+}
+
+pub fn infer(program: &Program, rule: &mut Rule, required: &[Requirement]) -> Result<()> {
     let types = vec![None; rule.variables.len()];
     let mut inference = Inference { program, variables: &rule.variables, types, changed: false };
     for literal in &rule.body {
-        if let Predicate::Holds(relation) | Predicate::Not(relation) = literal.predicate {
+        if let Some(relation) = literal.reads() {
             inference.atom(relation, &literal.terms, &literal.spans)?;
         }
     }
     let spans: Vec<Span> = rule.clause.head.arguments.iter().map(|it| it.span).collect();
     inference.atom(rule.head.relation, &rule.head.terms, &spans)?;
+    for requirement in required {
+        if let Requirement::Type((term, span), wanted) = requirement {
+            inference.require(*term, *span, wanted)?;
+        }
+    }
+    inference.propagate(&rule.body)?;
+    for requirement in required {
+        inference.aggregate(requirement)?;
+    }
     inference.propagate(&rule.body)?;
     // A number fits both Pos and Int, so it is an Int only if nothing above said otherwise.
     for literal in &rule.body {
@@ -96,6 +116,21 @@ impl Inference<'_> {
         }
     }
 
+    fn aggregate(&mut self, requirement: &Requirement) -> Result<()> {
+        match *requirement {
+            Requirement::Type(..) => Ok(()),
+            Requirement::Number((term, span)) => self.number(term, span),
+            Requirement::Numbers(result, value) => {
+                self.number(value.0, value.1)?;
+                self.number(result.0, result.1)
+            }
+            Requirement::ListOf((list, span), (value, _)) => {
+                let element = self.type_of(value).unwrap_or(Type::Int);
+                self.require(list, span, &Type::List(Box::new(element)))
+            }
+        }
+    }
+
     /// The type of a list's elements, if it is known yet.
     fn element(&self, term: Term, span: Span) -> Result<Option<Type>> {
         match (term, self.type_of(term)) {
@@ -165,6 +200,9 @@ impl Inference<'_> {
         if matches!(known, Type::List(_)) && !is_equality {
             let error = self.program.error(spans[0].to(spans[1]), "lists have no order");
             return Err(error.with_help("compare their lengths, with `len`"));
+        }
+        if matches!(known, Type::Enum(_)) && !is_equality {
+            return Err(self.program.error(spans[0].to(spans[1]), "terms have no order"));
         }
         (0..2).try_for_each(|at| match known.is_number() {
             true => self.number(terms[at], spans[at]),

@@ -2,9 +2,10 @@
 //!
 //! `vocabulary` numbers symbols, dotted productions and marks, and names them again. `printer`
 //! uses it to write a tuple as text, by its relation's template, or as the `value`s that a query
-//! returns. Start with `printer.rs`.
+//! returns. `terms` does the same for terms. Start with `printer.rs`.
 
 mod printer;
+mod terms;
 mod value;
 mod vocabulary;
 

@@ -1,5 +1,6 @@
 //! Tuples as data, and as text in the notation that their relation declares.
 
+use super::terms::TermWriter;
 use super::value::{Value, spaced};
 use super::vocabulary::{Mark, Vocabulary};
 use crate::budget::Budget;
@@ -14,6 +15,8 @@ use crate::proof::productions_in_proof;
 const BYTES_PER_ITEM: usize = 32;
 /// Items are shortened to this, since a proof could otherwise grow with the square of its length.
 const LONGEST_LIST: u32 = 64;
+/// The same for terms, in bytes for each element that a list may show.
+const TERM_BYTES_PER_ELEMENT: usize = 64;
 
 /// Writes out the tuples of one chart.
 #[derive(Clone, Copy)]
@@ -48,6 +51,15 @@ impl Printer<'_> {
                     .map(Value::List);
             }
             Type::Symbol => self.vocabulary.name(value).to_owned(),
+            Type::Enum(_) => {
+                let mut paid = 0;
+                let text = self.show_term(of_type, value, |length| {
+                    let due = length / BYTES_PER_ITEM;
+                    budget.take_items((due - std::mem::replace(&mut paid, due)) as u64)
+                        && budget.spend(1)
+                });
+                return budget.check().map(|()| Value::Text(text));
+            }
             _ => self.show_value(of_type, value, Style::Plain, 0),
         };
         budget.store((text.len() / BYTES_PER_ITEM) as u64)?;
@@ -107,6 +119,10 @@ impl Printer<'_> {
             Type::Production => return self.vocabulary.show_production(value, None),
             Type::Dotted => return self.vocabulary.show_dotted(value),
             Type::Mark => return self.vocabulary.show_mark(Mark::numbered(value)),
+            Type::Enum(_) => {
+                let longest = TERM_BYTES_PER_ELEMENT * most.max(1) as usize;
+                return self.show_term(of_type, value, |length| length <= longest);
+            }
             Type::List(element) => element,
         };
         let show = |value: u32| match (style, &**element) {
@@ -134,6 +150,16 @@ impl Printer<'_> {
                 format!("{lhs} → {}", spaced(parts.into_iter().rev().chain(["· …".to_owned()])))
             }
         }
+    }
+
+    fn show_term(&self, of_type: &Type, term: u32, goes_on: impl FnMut(usize) -> bool) -> String {
+        let plain = &|of_type: &Type, value: u32| match of_type {
+            Type::Symbol => self.vocabulary.name(value).to_owned(),
+            _ => self.show_value(of_type, value, Style::Plain, LONGEST_LIST),
+        };
+        let writer =
+            TermWriter { variants: &self.program.variants, lists: &self.chart.lists, plain };
+        writer.write(of_type, term, goes_on)
     }
 
     fn position(&self, value: u32) -> u32 {

@@ -11,7 +11,7 @@ use serde::Serialize;
 pub enum Value {
     /// A position or an integer.
     Number(i32),
-    /// A symbol's name, or a production with or without a dot.
+    /// A symbol's name, a production with or without a dot, or a term in its notation.
     Text(String),
     /// A list.
     List(Vec<Value>),

@@ -86,7 +86,7 @@ impl<'a> ProofSearch<'a> {
                 .enumerate()
                 .filter(|(_, it)| it.relation().is_some() && is_wanted(rule, it));
             let wanted = wanted.fold(0, |set, (at, _)| set | 1 << at);
-            let head = ops::slots(&rule.head.terms, 0, VarSet::MAX);
+            let head = ops::patterns(&rule.head.terms, 0, VarSet::MAX);
             rules[rule.head.relation].push(Backward {
                 index,
                 rule,
@@ -178,6 +178,7 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
         match op {
             Op::Test { .. } => Rank::Test,
             Op::Probe { .. } => Rank::Check,
+            Op::Aggregate { .. } => Rank::Function,
             Op::Call { function: Function::Pop | Function::Copy | Function::Length, .. } => {
                 Rank::Test
             }
@@ -221,7 +222,7 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
         let one_is_enough = point.one_is_enough;
         let mut is_found = false;
         match (&choice.op, choice.reader.zip(matches)) {
-            (Op::Lookup { access, row: slots }, Some((reader, matches))) => {
+            (Op::Lookup { access, row: patterns }, Some((reader, matches))) => {
                 for row in matches.iter() {
                     if (is_found && one_is_enough) || !self.runtime.budget.spend(1) {
                         break;
@@ -229,7 +230,7 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
                     if let Some(place) = choice.place {
                         self.found.premises[place] = Fact { relation: access.relation, row };
                     }
-                    is_found |= self.found.bindings.accept(slots, reader.rows.get(row))
+                    is_found |= self.found.bindings.accept(patterns, reader.rows.get(row))
                         && self.go_on(point, choice);
                 }
             }
@@ -239,6 +240,12 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
                         self.found.bindings.accept(outputs, results) && self.go_on(point, choice);
                     !(is_found && one_is_enough)
                 });
+            }
+            (Op::Aggregate { access, fold, outputs }, Some((reader, matches))) => {
+                let result =
+                    self.runtime.aggregate((access, *fold), None, reader.rows, matches.iter());
+                is_found = result.is_some_and(|it| self.found.bindings.accept(outputs, &it))
+                    && self.go_on(point, choice);
             }
             (Op::Test { comparison, left, right }, _) => {
                 let [left, right] = self.found.bindings.inputs(&[*left, *right]);

@@ -188,7 +188,7 @@ impl Schema {
 
     /// The names of the relations that [`Parse::query`](crate::Parse::query) can ask for.
     pub fn relations(&self) -> impl Iterator<Item = &str> {
-        self.relations_where(|origin| origin != Origin::Helper)
+        self.relations_where(|origin| !matches!(origin, Origin::Helper | Origin::View))
     }
 
     /// The names of the relations that it declares with `#[input]`, to be filled from facts.

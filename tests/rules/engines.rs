@@ -105,10 +105,10 @@ fn building_the_forest_keeps_to_the_limit_on_items() {
     let parser = on_each_engine(
         &Grammar::from_text("S -> S S | 'a'").unwrap(),
         "earley",
-        limited(8000, None),
+        limited(200_000, None),
     )
     .remove(0);
-    let parse = parser.parse(&*"a ".repeat(60)).unwrap();
+    let parse = parser.parse(&*"a ".repeat(300)).unwrap();
     assert_eq!(
         (parse.verdict(), parse.count().unwrap_err().kind()),
         (Verdict::Accept, ErrorKind::Limit)
