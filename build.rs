@@ -57,6 +57,23 @@ fn collect(folder: &Path, prefix: &str, files: &mut Vec<(String, String)>) -> io
     Ok(())
 }
 
+/// Adds a user's rule files, which then count as built in.
+fn add_own_rules(folder: &Path, files: &mut Vec<(String, String)>) -> io::Result<()> {
+    // Cargo runs this script in the package's folder, but `PWD` is still the user's.
+    let folder = PathBuf::from(env::var_os("PWD").unwrap_or_default()).join(folder);
+    println!("cargo::rerun-if-changed={}", folder.display());
+    let mut own = Vec::new();
+    collect(&folder, "", &mut own)?;
+    if own.is_empty() {
+        return Err(io::Error::other("this folder has no `.dl` file"));
+    }
+    if let Some((name, _)) = own.iter().find(|(name, _)| files.iter().any(|it| it.0 == *name)) {
+        return Err(io::Error::other(format!("`{name}` is built in already; rename your file")));
+    }
+    files.extend(own);
+    Ok(())
+}
+
 fn generate(files: &RuleFiles, request: Option<&str>) -> error::Result<String> {
     let mut functions: Vec<String> = Vec::new();
     let mut table = String::new();
@@ -66,7 +83,8 @@ fn generate(files: &RuleFiles, request: Option<&str>) -> error::Result<String> {
         if !name.starts_with("lib/") {
             let plan = lang::compile(RuleText::built_in(name, text), files)?;
             if !name.contains('/') {
-                plan.program.goal()?;
+                let help = "a schema needs a clause `goal() <-- …;`, and its parts go under lib/";
+                plan.program.goal().map_err(|error| error.with_help(help))?;
             }
             for stratum in plan.strata.iter().filter(|_| is_compiled(name, request)) {
                 let function = lang::ascent::function(&plan.program, stratum);
@@ -94,6 +112,13 @@ fn main() -> io::Result<()> {
     let request = env::var("CHARTLOG_COMPILE").ok();
     let mut files = Vec::new();
     collect(Path::new("rules"), "", &mut files)?;
+    println!("cargo::rerun-if-env-changed=CHARTLOG_RULES");
+    if let Some(folder) = env::var_os("CHARTLOG_RULES").filter(|it| !it.is_empty()) {
+        add_own_rules(Path::new(&folder), &mut files).unwrap_or_else(|error| {
+            eprintln!("CHARTLOG_RULES={}: {error}", folder.display());
+            process::exit(2)
+        });
+    }
     files.sort();
     let code = generate(&RuleFiles(files), request.as_deref()).unwrap_or_else(|error| {
         eprintln!("{}", error.report(false));

@@ -93,13 +93,18 @@ impl Parse {
     /// The work of each rule that depends on the input, in the order written.
     pub fn rule_stats(&self) -> Vec<RuleStats> {
         let program = self.run.program();
-        let rules = program.rules.iter().zip(&self.run.chart.work);
-        let rules = rules.filter(|(rule, _)| program.relations[rule.head.relation].per_input);
-        let stats = rules.map(|(rule, work)| RuleStats {
-            rule: rule.label.clone(),
-            place: program.place(rule.clause.head.name.span),
-            firings: work.firings,
-            new_items: work.new_tuples,
+        let rules = program.rules.iter().zip(&self.run.chart.work).filter(|(rule, _)| {
+            let head = &program.relations[rule.head.relation];
+            head.per_input && head.is_declared()
+        });
+        // The alternatives of one clause are several rules to the engine.
+        let rules: Vec<_> = rules.collect();
+        let clauses = rules.chunk_by(|a, b| a.0.clause.head.name.span == b.0.clause.head.name.span);
+        let stats = clauses.map(|clause| RuleStats {
+            rule: clause[0].0.label.clone(),
+            place: program.place(clause[0].0.clause.head.name.span),
+            firings: clause.iter().map(|(_, work)| work.firings).sum(),
+            new_items: clause.iter().map(|(_, work)| work.new_tuples).sum(),
         });
         stats.collect()
     }

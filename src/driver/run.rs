@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::given::{self, Caseless};
-use super::user_facts::{FactWeights, Loader};
+use super::user_facts::FactWeights;
 use crate::budget::Limits;
 use crate::budget::Stop;
 use crate::engine::{Chart, Fact, Rows, Start, Work};
@@ -12,6 +12,7 @@ use crate::grammar::{FactPlaces, Facts, Grammar, Input, Symbol};
 use crate::lang::program::{Program, RelationId, Role};
 use crate::lang::syntax::Arithmetic;
 use crate::lattice::Tokens;
+use crate::notation::Loader;
 use crate::notation::Printer;
 use crate::notation::Vocabulary;
 use crate::proof::productions_in_proof;

@@ -2,17 +2,12 @@
 
 use hashbrown::HashMap;
 
-use crate::engine::{Fact, Lists, RowSet, Rows};
+use crate::engine::{Fact, RowSet, Rows};
 use crate::error::Result;
-use crate::grammar::{FactPlaces, FactValue, Facts, SymbolKind};
-use crate::lang::program::{Origin, Program, Relation, RelationId};
+use crate::grammar::{FactPlaces, FactValue, Facts};
+use crate::lang::program::{Origin, Program, Relation, RelationId, Variant};
 use crate::lang::syntax::Type;
-use crate::notation::Vocabulary;
-
-pub struct Loader<'a> {
-    pub vocabulary: &'a mut Vocabulary,
-    pub lists: &'a mut Lists,
-}
+use crate::notation::Loader;
 
 /// Some facts, and where they stand in their file.
 pub type PlacedFacts<'a> = (&'a Facts, &'a FactPlaces);
@@ -42,7 +37,7 @@ impl Loader<'_> {
         let mut weights = FactWeights::default();
         for (id, relation) in program.relations.iter_enumerated() {
             if relation.origin == Origin::Facts {
-                let (rows, logs) = self.rows(relation, sources)?;
+                let (rows, logs) = self.rows(&program.variants, relation, sources)?;
                 given.push((id, rows));
                 weights.0.extend(logs.map(|logs| (id, logs)));
             }
@@ -53,6 +48,7 @@ impl Loader<'_> {
     /// The distinct tuples, and their weights if any has one.
     fn rows(
         &mut self,
+        variants: &[Variant],
         relation: &Relation,
         sources: &[PlacedFacts],
     ) -> Result<(Rows, Option<Vec<f64>>)> {
@@ -66,7 +62,7 @@ impl Loader<'_> {
                     places.error(name, at, message).with_help(help)
                 };
                 let (values, weight) = FactValue::split_weight(tuple);
-                self.tuple(columns, values, &mut row).map_err(|cause| {
+                self.tuple(variants, columns, values, &mut row).map_err(|cause| {
                     let columns: Vec<String> = columns.iter().map(Type::to_string).collect();
                     error(&cause, format!("the schema declares `{name}({})`", columns.join(", ")))
                 })?;
@@ -90,49 +86,5 @@ impl Loader<'_> {
             }
         }
         Ok((set.rows, is_weighted.then_some(logs)))
-    }
-
-    /// Puts the numbers for `tuple` in `row`.
-    fn tuple(
-        &mut self,
-        columns: &[Type],
-        tuple: &[FactValue],
-        row: &mut Vec<u32>,
-    ) -> Result<(), String> {
-        if tuple.len() != columns.len() {
-            return Err(format!("has {} values, not {}", tuple.len(), columns.len()));
-        }
-        row.clear();
-        for ((column, value), place) in columns.iter().zip(tuple).zip(1..) {
-            let misfit = || format!("has no {column} as value {place}");
-            row.push(self.value(column, value).ok_or_else(misfit)?);
-        }
-        Ok(())
-    }
-
-    fn value(&mut self, wanted: &Type, value: &FactValue) -> Option<u32> {
-        let grammar = &self.vocabulary.grammar;
-        match (wanted, value) {
-            (Type::Int, FactValue::Number(number)) => Some(number.cast_unsigned()),
-            (Type::Pos, FactValue::Number(number)) => {
-                u32::try_from(*number).ok().map(|it| self.vocabulary.positions.for_rules(it))
-            }
-            (Type::Production, FactValue::Number(number)) => {
-                grammar.production_written_at(u32::try_from(*number).ok()?)
-            }
-            (Type::Symbol, FactValue::Word(word)) => {
-                Some(self.vocabulary.symbol(SymbolKind::Word, word))
-            }
-            (Type::Symbol, FactValue::Name(name)) => {
-                let kinds = [SymbolKind::Nonterminal, SymbolKind::Word, SymbolKind::Index];
-                Some(self.vocabulary.label(name, &kinds, SymbolKind::Word))
-            }
-            (Type::List(element), FactValue::List(values)) => {
-                let elements: Option<Vec<u32>> =
-                    values.iter().map(|it| self.value(element, it)).collect();
-                Some(self.lists.intern(&elements?))
-            }
-            _ => None,
-        }
     }
 }

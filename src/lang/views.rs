@@ -58,6 +58,7 @@ pub fn replace(
         indexed_body: None,
         weight: None,
         node: None,
+        closes_node: false,
         observed: Vec::new(),
         ..rule.clone()
     });

@@ -1,34 +1,49 @@
-//! The symbols that rules name, and warnings where the grammar suggests a slip.
+//! Warnings about likely slips in a schema's rules.
 
 use super::rules::Schema;
 use crate::error::{Error, Warning, suggest};
 use crate::grammar::{Grammar, SymbolKind};
-use crate::lang::program::{Constant, Literal, Program, Rule, Term};
-use crate::lang::syntax::Span;
+use crate::lang::given::Given;
+use crate::lang::include::Home;
+use crate::lang::program::{Constant, Program, Rule, Term};
+use crate::lang::syntax::{Premise, Span};
 
 impl Schema {
-    /// What is doubtful in it, given a grammar: a quoted symbol that the grammar lacks,
-    /// or a nonterminal that is written without quotes, and so is a variable.
+    /// What is doubtful in it: a quoted symbol that the grammar lacks, or a variable that occurs
+    /// only once and does not start with `_`.
     pub fn warnings(&self, grammar: &Grammar) -> Vec<Warning> {
         const MOST_WARNINGS: usize = 10;
         let program = self.program();
-        let of_rule = |rule| {
-            terms(rule).filter_map(move |(literal, term, span)| match term {
-                Term::Number(number) if literal.relation() == program.find("constant") => {
-                    missing_symbol(program, grammar, &program.constants[number as usize], span)
+        let written: Vec<&Rule> = program
+            .rules
+            .iter()
+            .filter(|it| program.relations[it.head.relation].is_declared())
+            .collect();
+        let mut warnings = Vec::new();
+        for statement in written.chunk_by(|a, b| a.clause.start == b.clause.start) {
+            let symbols = statement.iter().flat_map(|rule| missing_symbols(program, grammar, rule));
+            for warning in symbols.chain(lone_variables(program, grammar, statement)).map(Warning) {
+                if warnings.len() < MOST_WARNINGS && !warnings.contains(&warning) {
+                    warnings.push(warning);
                 }
-                Term::Var(variable) => unquoted_symbol(program, grammar, rule, variable, span),
-                _ => None,
-            })
-        };
-        program.rules.iter().flat_map(of_rule).map(Warning).take(MOST_WARNINGS).collect()
+            }
+        }
+        warnings
     }
 }
 
-fn terms(rule: &Rule) -> impl Iterator<Item = (&Literal, Term, Span)> {
-    rule.body.iter().flat_map(|literal| {
-        literal.terms.iter().zip(&literal.spans).map(move |(&term, &span)| (literal, term, span))
-    })
+fn missing_symbols(program: &Program, grammar: &Grammar, rule: &Rule) -> Vec<Error> {
+    // Without a grammar, symbols come from the facts and the tokens, which are not known yet.
+    let literals = rule.body.iter().filter(|_| !grammar.is_empty());
+    let constants = literals.filter_map(|literal| match (literal.relation(), &literal.terms[..]) {
+        (Some(relation), &[Term::Number(number), _])
+            if program.relations[relation].is(Given::Constant) =>
+        {
+            Some((program.constants.get(usize::try_from(number).ok()?)?, literal.spans[0]))
+        }
+        _ => None,
+    });
+    constants.filter_map(|(it, span)| missing_symbol(program, grammar, it, span)).collect()
 }
 
 fn missing_symbol(
@@ -53,19 +68,47 @@ fn missing_symbol(
     })
 }
 
-fn unquoted_symbol(
-    program: &Program,
-    grammar: &Grammar,
-    rule: &Rule,
-    variable: usize,
-    span: Span,
-) -> Option<Error> {
-    let name =
-        rule.variables[variable].name.as_ref().filter(|it| it.starts_with(char::is_uppercase))?;
-    grammar.find(SymbolKind::Nonterminal, name)?;
-    let uses = terms(rule).map(|it| it.1).chain(rule.head.terms.iter().copied());
-    (uses.filter(|&term| term == Term::Var(variable)).count() == 1).then(|| {
-        let message = format!("`{name}` is a variable here, so it matches anything");
-        program.error(span, message).with_help(format!("for the nonterminal, write \"{name}\""))
-    })
+/// The variables that a statement has only once. Its rules are its heads and alternatives.
+fn lone_variables(program: &Program, grammar: &Grammar, statement: &[&Rule]) -> Vec<Error> {
+    let mut uses: Vec<(&str, Span)> = Vec::new();
+    for rule in statement {
+        rule.clause.head.arguments.iter().for_each(|it| it.collect_names(&mut uses));
+        for premise in &rule.clause.body {
+            premise.outer_expressions().iter().for_each(|it| it.collect_names(&mut uses));
+            if let Premise::Aggregate(aggregate) = premise {
+                aggregate.call.arguments.iter().for_each(|it| it.collect_names(&mut uses));
+                uses.extend(aggregate.summary.iter().map(|(_, it)| (it.text.as_str(), it.span)));
+            }
+        }
+    }
+    uses.sort_by_key(|(_, span)| span.start);
+    uses.dedup();
+    let observed =
+        statement.iter().flat_map(|rule| rule.observed.iter().map(|&it| &rule.variables[it]));
+    let is_lone = |name: &str| {
+        !name.starts_with('_')
+            && uses.iter().filter(|it| it.0 == name).count() == 1
+            && !observed.clone().any(|it| it.name.as_deref() == Some(name))
+            && !program.variants.iter().any(|it| it.name == name)
+    };
+    let warning = |&(name, span): &(&str, Span)| {
+        if name.starts_with(char::is_uppercase)
+            && grammar.find(SymbolKind::Nonterminal, name).is_some()
+        {
+            let message = format!("`{name}` is a variable here, so it matches anything");
+            return program
+                .error(span, message)
+                .with_help(format!("for the nonterminal, write \"{name}\""));
+        }
+        let message = format!("the variable `{name}` occurs only once, so it matches anything");
+        let error = program
+            .error(span, message)
+            .with_help(format!("if that is meant, write `_` or `_{name}`"));
+        let variants = program.variants.iter().map(|it| it.name.as_str());
+        suggest(error, name, variants)
+    };
+    // Users cannot mend a built-in file.
+    let is_own =
+        |span: Span| span.file == 0 || !matches!(program.sources[span.file].home, Home::BuiltIn(_));
+    uses.iter().filter(|(name, span)| is_own(*span) && is_lone(name)).map(warning).collect()
 }
