@@ -39,6 +39,7 @@ mod lang;
 mod lattice;
 mod notation;
 pub mod pool;
+mod prefix;
 mod proof;
 mod record;
 mod schema;
@@ -46,7 +47,7 @@ mod study;
 mod text;
 mod tree;
 
-pub use answers::{Derivations, Marginal, ProductionRef};
+pub use answers::{Derivations, Marginal, NextWord, Prefix, ProductionRef};
 pub use budget::{Interrupt, Limits};
 pub use compare::{
     CompareOptions, Comparison, ComparisonTable, Corpus, Figure, compare, schemata_for,

@@ -8,6 +8,7 @@ use crate::Result;
 use crate::peers::Peer;
 use crate::race::{Bench, Contestant, Outcome};
 use crate::report::Target;
+use crate::words;
 use crate::workloads::{Workload, Workloads};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -22,6 +23,10 @@ pub enum Group {
     Scale,
     /// Best trees under a treebank-like grammar
     Weights,
+    /// Prefix weights against inside weights
+    Prefixes,
+    /// Lattices whose positions are time stamps
+    Lattices,
     /// Sequentially indexed grammars
     Indexed,
     /// The agenda engine against the compiled one
@@ -53,6 +58,8 @@ impl Group {
             Self::Count => count,
             Self::Scale => scale,
             Self::Weights => weights,
+            Self::Prefixes => words::prefixes,
+            Self::Lattices => words::lattices,
             Self::Indexed => indexed,
             Self::Engines => engines,
             Self::Analyze => analyze,

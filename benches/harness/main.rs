@@ -9,6 +9,7 @@ mod process;
 mod race;
 mod report;
 mod treebank;
+mod words;
 mod workloads;
 
 use std::path::PathBuf;

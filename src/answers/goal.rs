@@ -78,6 +78,7 @@ impl Parse {
         let has_weighted_rule = self.run().program().rules.iter().any(|it| it.weight.is_some());
         self.parser().grammar().is_weighted()
             || has_weighted_rule
+            || self.input().lattice.as_ref().is_some_and(|lattice| lattice.is_weighted())
             || !self.run().fact_weights.is_empty()
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::edges::EDGES;
 use super::reader::Reader;
 use crate::driver::Parse;
 use crate::error::{Error, ErrorKind, Result};
@@ -104,6 +105,10 @@ impl<'a> Reader<'a> {
             Meaning::Fact(fact) if program.relations[fact.relation].is_leaf => {
                 let values = self.run().printer().values(fact, self.budget)?;
                 Some((&program.relations[fact.relation].name, values))
+            }
+            Meaning::Edge(id) => self.edge_values(id).map(|values| (EDGES, values)),
+            Meaning::Token(fact) if self.tokens_are_edges() => {
+                Some((EDGES, self.run().printer().values(fact, self.budget)?))
             }
             Meaning::Clause(number) => {
                 let rule = &program.rules[self.proofs.leaves.clauses[number as usize].rule];

@@ -7,11 +7,14 @@
 //! tuple of a relation, and `marginals` the expected uses. All work through a `reader`, which gets
 //! the forest. `shape` turns one derivation into a tree, and `audit` finds the faults of a user's
 //! rules that would otherwise give a wrong answer in silence, with `words` to compare a tree's
-//! words with the input.
+//! words with the input. `edges` shows the parts of a lattice, and `prefix` is the public face of
+//! parsing word by word.
 
 mod audit;
+mod edges;
 mod goal;
 mod marginals;
+mod prefix;
 mod production;
 mod reader;
 mod shape;
@@ -19,5 +22,6 @@ mod tuples;
 mod words;
 
 pub use marginals::Marginal;
+pub use prefix::{NextWord, Prefix};
 pub use production::ProductionRef;
 pub use tuples::Derivations;

@@ -36,7 +36,14 @@ impl Parse {
         let run = self.run();
         let runtime = run.chart.runtime(self.budget());
         let weight_of = |fact: Fact| leaf_weight(run, fact);
-        let proofs = ProofForest::new(run.program(), &run.chart, &runtime, roots, &weight_of)?;
+        let proofs = ProofForest::new(
+            run.program(),
+            &run.chart,
+            &runtime,
+            roots,
+            &weight_of,
+            run.lattice.as_deref(),
+        )?;
         let is_goal = self.goal().is_some_and(|goal| roots == [goal]);
         Reader { parse: self, proofs: &proofs, budget: &runtime.budget }.check_order(is_goal)?;
         Ok(proofs)

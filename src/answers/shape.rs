@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 
+use super::edges::EDGES;
 use super::reader::Reader;
 use crate::engine::Fact;
 use crate::error::{Error, ErrorKind, Result};
@@ -73,7 +74,7 @@ impl Reader<'_> {
         builder.add_fragment(productions, self.budget)?;
         if productions.is_empty() {
             self.tokens(leaves).for_each(|[from, word, _]| {
-                builder.word(self.run().vocabulary.name(word), from);
+                builder.word(self.run().vocabulary.name(word), self.position(from));
             });
         }
         builder.finish(|| self.run().printer().show(root))
@@ -90,7 +91,7 @@ impl Reader<'_> {
                 builder.open(label);
             }
             if let Some([from, word, _]) = self.tokens(&[leaf]).next() {
-                builder.word(self.run().vocabulary.name(word), from);
+                builder.word(self.run().vocabulary.name(word), self.position(from));
             }
             if self.closes(leaf) {
                 builder.close().ok_or_else(unbalanced)?;
@@ -126,7 +127,9 @@ impl Reader<'_> {
                     rule.observed.iter().map(|&it| rule.variables[it].of_type.clone()).collect();
                 Some(labels.fill(rule.node.as_ref()?, &types, &clause.observed))
             }
-            Meaning::Production(_) | Meaning::Token(_) | Meaning::Closing => None,
+            Meaning::Production(_) | Meaning::Token(_) | Meaning::Edge(_) | Meaning::Closing => {
+                None
+            }
         }
     }
 
@@ -142,6 +145,9 @@ impl Reader<'_> {
 
     fn add_facts(&self, leaves: &[usize], tree: &mut Tree) -> Result<()> {
         for &leaf in leaves {
+            if let Meaning::Edge(id) = self.meaning(leaf) {
+                tree.facts.entry(EDGES.to_owned()).or_default().extend(self.edge_values(id));
+            }
             let Meaning::Fact(fact) = self.meaning(leaf) else { continue };
             let relation = &self.program().relations[fact.relation];
             if relation.is_leaf {

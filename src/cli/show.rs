@@ -1,5 +1,7 @@
-//! What `parse` and `explain` say to a person: `report.rs` about any result, and `rejection.rs`
-//! about where a sentence fails. Trees, proofs and tables are drawn by `chartlog::display`.
+//! What `parse` and `explain` say to a person: `report.rs` about any result, `rejection.rs` about
+//! where a sentence fails, and `prefix.rs` about surprisal and next words. Trees, proofs and tables
+//! are drawn by `chartlog::display`.
 
+mod prefix;
 mod rejection;
 pub mod report;

@@ -10,6 +10,7 @@ use crate::budget::Limits;
 use crate::error::Result;
 use crate::grammar::{Facts, Grammar, add_facts};
 use crate::lang::program::Role;
+use crate::prefix;
 use crate::schema::Schema;
 
 /// How a [`Parser`] treats its inputs.
@@ -25,16 +26,18 @@ pub struct ParserOptions {
 /// Parses inputs with one grammar and one schema. Threads can share it, and cloning it is cheap.
 #[derive(Clone)]
 pub struct Parser {
-    pub(super) shared: Arc<Shared>,
-    pub(super) prepared: Prepared,
+    pub(crate) shared: Arc<Shared>,
+    pub(crate) prepared: Prepared,
     pub(super) facts: Arc<Facts>,
 }
 
-pub(super) struct Shared {
+pub(crate) struct Shared {
     /// The verdict and reason of every input, if the grammar alone settles them.
     pub refusal: Option<(Verdict, String)>,
     /// The rules that explain rejections, prepared at the first.
     pub explainer: OnceLock<Prepared>,
+    /// What prefix weights need of the grammar, worked out when first asked for.
+    pub prefix_model: OnceLock<Arc<prefix::Model>>,
     preparation: Duration,
 }
 
@@ -52,6 +55,7 @@ impl Parser {
         let shared = Shared {
             refusal: refusal(grammar, schema, &prepared),
             explainer: OnceLock::new(),
+            prefix_model: OnceLock::new(),
             preparation: began.elapsed(),
         };
         Parser { shared: Arc::new(shared), prepared, facts: grammar.shared_facts() }

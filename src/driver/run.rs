@@ -68,6 +68,11 @@ impl Prepared {
         Prepared { caseless, ..self }
     }
 
+    /// The symbols that one word of an input stands for.
+    pub fn symbols_of(&self, word: &str) -> Vec<Symbol> {
+        given::symbols_of(word, &mut self.run.vocabulary.clone(), self.caseless.as_deref())
+    }
+
     pub fn ignores_case(&self) -> bool {
         self.caseless.is_some()
     }

@@ -13,6 +13,7 @@
 //! - `best` and `ranking`: each `derivation` in turn, best first;
 //! - `inside`, `outside` and `sample`: sums of weights, expected uses and random derivations, with
 //!   `equations` for cycles and `weight` for the numbers;
+//! - `unmarked`: the derivations that lack certain leaves, apart from the others;
 //! - `fingerprint`: checks on all derivations at once.
 
 mod best;
@@ -28,6 +29,7 @@ mod outside;
 mod ranking;
 mod sample;
 mod semiring;
+mod unmarked;
 mod weight;
 
 pub use count::Count;

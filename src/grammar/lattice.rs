@@ -87,6 +87,10 @@ impl Lattice {
         self.edges.iter().all(is_plain) && self.finals == [self.largest_position()]
     }
 
+    pub fn is_weighted(&self) -> bool {
+        self.edges.iter().any(|edge| edge.weight.is_some())
+    }
+
     pub fn largest_position(&self) -> u32 {
         self.order.iter().copied().max().unwrap_or(0)
     }

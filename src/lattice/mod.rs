@@ -2,13 +2,15 @@
 //!
 //! Rules know only `token` facts, which lead forward and have one word each. So `numbering` puts
 //! the positions in order, and `tokens` folds the empty edges into the words beside them. One
-//! token can then stand for several stretches of edges, and `paths` puts those back into the
+//! token can then stand for several stretches of edges, and `paths` packs those for the
 //! forest, so that each path counts for itself and brings its own weight.
 //!
 //! Start with `tokens.rs`.
 
 mod numbering;
+mod paths;
 mod tokens;
 
 pub use numbering::Numbering;
+pub use paths::Stretch;
 pub use tokens::Tokens;

@@ -18,7 +18,7 @@ use super::numbering::Numbering;
 use crate::budget::Budget;
 use crate::engine::Rows;
 use crate::error::Result;
-use crate::grammar::{Lattice, Symbol};
+use crate::grammar::{Lattice, LatticeEdge, Symbol};
 
 /// An edge's place in [`Lattice::edges`].
 pub(super) type EdgeId = u32;
@@ -29,9 +29,10 @@ pub struct Tokens {
     numbering: Numbering,
     /// The empty edges that leave each position.
     empty_edges: HashMap<u32, Vec<EdgeId>>,
+    pub(super) empty_edges_into: HashMap<u32, Vec<EdgeId>>,
     /// For 0 and the end of each word, where empty edges alone lead from there. It is sorted, and
     /// has the position itself.
-    pub(super) reach: HashMap<u32, Vec<u32>>,
+    reach: HashMap<u32, Vec<u32>>,
     /// Each token, and an edge whose word it may take. It is sorted.
     pub(super) sources: Vec<([u32; 3], EdgeId)>,
     /// Whether the budget ran out, so that there are no tokens.
@@ -50,6 +51,7 @@ impl Tokens {
             lattice: lattice.clone(),
             numbering: Numbering::of(lattice),
             empty_edges: HashMap::new(),
+            empty_edges_into: HashMap::new(),
             reach: HashMap::new(),
             sources: Vec::new(),
             is_cut: false,
@@ -59,7 +61,10 @@ impl Tokens {
         for (edge, id) in lattice.edges.iter().zip(0..).filter(|(edge, _)| edge.to != 0) {
             match &edge.word {
                 Some(word) => words.push((id, symbols_of(word))),
-                None => tokens.empty_edges.entry(edge.from).or_default().push(id),
+                None => {
+                    tokens.empty_edges.entry(edge.from).or_default().push(id);
+                    tokens.empty_edges_into.entry(edge.to).or_default().push(id);
+                }
             }
         }
         tokens.is_cut = tokens.add_words(&words, budget).is_err();
@@ -114,6 +119,10 @@ impl Tokens {
     /// Whether empty edges alone lead to `to` from `from`, which is 0 or the end of a word.
     pub(super) fn reaches(&self, from: u32, to: u32) -> bool {
         self.reach.get(&from).is_some_and(|reached| reached.binary_search(&to).is_ok())
+    }
+
+    pub fn edge(&self, id: EdgeId) -> &LatticeEdge {
+        &self.lattice.edges[id as usize]
     }
 
     pub fn numbering(&self) -> &Numbering {

@@ -7,12 +7,14 @@
 
 use std::collections::VecDeque;
 
+use super::lattice::with_paths;
 use super::leaves::{LeafMaker, Leaves};
 use super::walk::{Reached, Step, Steps, Trail, Walk};
 use crate::engine::{Chart, Fact, Runtime};
 use crate::error::Result;
 use crate::forest::{Child, Edge, Forest, Graph, Weight};
 use crate::lang::program::{IndexVec, Origin, Program, Relation, RelationId, Rule, TreeShape};
+use crate::lattice::Tokens;
 
 /// A forest, and what its leaves and nodes stand for in a chart.
 pub struct ProofForest {
@@ -23,13 +25,15 @@ pub struct ProofForest {
 
 impl ProofForest {
     /// Its roots are `roots`, which must be distinct tuples of one relation. `weight_of` gives the
-    /// weight of a production, a token or another tuple that is a leaf.
+    /// weight of a production, a token or another tuple that is a leaf. `lattice` has the paths
+    /// that the tokens stand for, if they are not single edges.
     pub fn new(
         program: &Program,
         chart: &Chart,
         runtime: &Runtime,
         roots: &[Fact],
         weight_of: &dyn Fn(Fact) -> Weight,
+        lattice: Option<&Tokens>,
     ) -> Result<ProofForest> {
         let mut builder = Builder {
             program,
@@ -62,10 +66,15 @@ impl ProofForest {
             edges.clear();
             steps.clear();
         }
-        let LeafMaker { made, leaves, .. } = builder.leaves;
+        let LeafMaker { made, mut leaves, .. } = builder.leaves;
         graph.leaves = made;
         let trail = builder.walk.into_trail();
-        Ok(ProofForest { forest: Forest::new(graph), leaves, trail })
+        let is_goal = roots.iter().any(|root| program.relations[root.relation].is_goal());
+        let forest = match lattice {
+            Some(it) => with_paths(&graph, &mut leaves, (chart, it), is_goal, &runtime.budget)?,
+            None => Forest::new(graph),
+        };
+        Ok(ProofForest { forest, leaves, trail })
     }
 }
 

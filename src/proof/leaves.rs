@@ -15,6 +15,8 @@ use crate::lang::syntax::Type;
 pub enum Meaning {
     Production(u32),
     Token(Fact),
+    /// An edge of a lattice, by its place among the input's edges.
+    Edge(u32),
     /// A tuple that is chosen and not proved: a given one, or one of a `#[leaf]` relation.
     Fact(Fact),
     /// The use of a clause, before its premises. The number is a place in `Leaves::clauses`.

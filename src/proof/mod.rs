@@ -5,7 +5,8 @@
 //! reaches, and is the one walk behind all three uses:
 //!
 //! - `forest` packs all proofs of the goal, for counts, trees and weights. `leaves` says what its
-//!   leaves stand for, `blame` traces an edge back to its clause, and `memo` keeps it for a parse;
+//!   leaves stand for, `lattice` adds the paths of a lattice, `blame` traces an edge back to its
+//!   clause, and `memo` keeps it for a parse;
 //! - `shortest` picks the proof with the fewest inferences, which `lines` holds for the user;
 //! - `used` marks the items that take part in some proof.
 //!
@@ -13,6 +14,7 @@
 
 mod blame;
 mod forest;
+mod lattice;
 mod leaves;
 mod lines;
 mod memo;
@@ -27,3 +29,4 @@ pub use lines::{Proof, ProofStep};
 pub use memo::{Doubt, Memo};
 pub use shortest::{productions_in_proof, shortest_proof};
 pub use used::used_tuples;
+pub use walk::{Reached, Steps, Walk};

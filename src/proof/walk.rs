@@ -40,9 +40,9 @@ pub enum Reached {
 pub struct Trail(Vec<Fact>);
 
 impl Trail {
-    /// `None` if the number was reserved.
+    /// `None` if the number was reserved, or was given out after the walk.
     pub fn tuple(&self, number: usize) -> Option<Fact> {
-        Some(self.0[number]).filter(|&fact| fact != RESERVED)
+        self.0.get(number).copied().filter(|&fact| fact != RESERVED)
     }
 }
 

@@ -26,4 +26,10 @@ pub struct Request {
     /// Give the tuples of a relation; may be repeated
     #[cfg_attr(feature = "cli", arg(long, value_name = "RELATION"))]
     pub query: Vec<String>,
+    /// Give, for each k, the log of the weight of all sentences that begin with the first k words
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub prefix: bool,
+    /// Give the words that can follow the input, with their probabilities
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub next: bool,
 }

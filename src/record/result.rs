@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::request::Request;
 use crate::display::{OptionNamer, rename_options};
-use crate::{Error, ErrorKind, Parse, Result, RuleStats, Tree, Value, Verdict};
+use crate::{Error, ErrorKind, NextWord, Parse, Result, RuleStats, Tree, Value, Verdict};
 
 /// The result for one input. It serialises as a line of `chartlog batch`, without the keys that
 /// are empty.
@@ -46,6 +46,12 @@ pub struct Record {
     /// The sum of all trees' weights.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log_inside: Option<LogWeight>,
+    /// For each k from 0, the log of the weight of all sentences that begin with the first k words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log_prefix: Option<Vec<LogWeight>>,
+    /// What can follow the whole input.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub next: Option<Vec<NextWord>>,
     /// On a rejection, how many tokens could still begin a sentence.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<u32>,
@@ -169,6 +175,13 @@ impl Record {
         }
         if request.inside {
             self.log_inside = self.keep(parse.log_inside()).map(LogWeight);
+        }
+        if (request.prefix || request.next)
+            && let Some(prefix) = self.keep(parse.prefix())
+        {
+            let logs = prefix.log_weights().iter().copied().map(LogWeight);
+            self.log_prefix = request.prefix.then(|| logs.collect());
+            self.next = request.next.then(|| self.keep(prefix.next_words())).flatten();
         }
         if request.expected {
             (self.position, self.expected) =

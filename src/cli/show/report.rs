@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use chartlog::display::{self, printable};
 use chartlog::{Parse, Record, Request, Value, Verdict};
 
-use super::rejection;
+use super::{prefix, rejection};
 use crate::terminal::{self, BAD, GOOD, STRONG, remark};
 
 pub fn record(parse: &Parse, request: &Request) -> Record {
@@ -42,6 +42,9 @@ pub fn extras(out: &mut dyn Write, parse: &Parse, request: &Request) -> io::Resu
             Ok(log) => writeln!(out, "inside weight: {}", display::weight(log))?,
             Err(error) => remark(out, "no inside weight", &error.to_string())?,
         }
+    }
+    if request.prefix || request.next {
+        prefix::describe(out, parse, request)?;
     }
     for relation in &request.query {
         match parse.query(relation) {

@@ -1,0 +1,26 @@
+//! The positions and edges of a lattice, as answers show them.
+
+use super::reader::Reader;
+use crate::notation::Value;
+
+/// The name under which marginals and a tree's facts list edges. No relation can have it.
+pub const EDGES: &str = "#edge";
+
+impl Reader<'_> {
+    /// The user's number for a position in a tuple.
+    pub fn position(&self, position: u32) -> u32 {
+        self.run().vocabulary.positions.for_user(position)
+    }
+
+    /// Whether the input is a lattice whose edges are just its tokens.
+    pub fn tokens_are_edges(&self) -> bool {
+        self.parse.input().is_lattice() && self.run().lattice.is_none()
+    }
+
+    /// An edge in the form of a token, `[from, word, to]`, or `[from, to]` if it is empty.
+    pub fn edge_values(&self, id: u32) -> Option<Vec<Value>> {
+        let edge = self.run().lattice.as_ref()?.edge(id);
+        let [from, to] = [edge.from, edge.to].map(|position| Value::Number(position.cast_signed()));
+        Some([from].into_iter().chain(edge.word.clone().map(Value::Text)).chain([to]).collect())
+    }
+}

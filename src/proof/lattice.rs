@@ -1,0 +1,101 @@
+//! Puts the paths of a lattice into a forest of proofs, beside the tokens that stand for them.
+//!
+//! Each edge becomes a leaf with its weight. Counts, best trees, inside weights and marginals then
+//! need to know nothing of lattices.
+
+use hashbrown::HashMap;
+
+use super::leaves::{Leaves, Meaning};
+use crate::budget::Budget;
+use crate::engine::Chart;
+use crate::error::Result;
+use crate::forest::{Child, Edge, Forest, Graph, Leaf, Weight};
+use crate::lattice::{Stretch, Tokens};
+
+struct Builder<'a> {
+    tokens: &'a Tokens,
+    leaves: &'a mut Leaves,
+    graph: Graph,
+    /// The number of the first node that is a stretch.
+    first_node: usize,
+    children: HashMap<Stretch, Child>,
+    /// The stretches that are nodes, in the order of their numbers.
+    nodes: Vec<Stretch>,
+}
+
+/// `proofs` with the paths of each token after it. Its nodes and leaves keep their numbers.
+pub(super) fn with_paths(
+    proofs: &Graph,
+    leaves: &mut Leaves,
+    (chart, tokens): (&Chart, &Tokens),
+    is_goal: bool,
+    budget: &Budget,
+) -> Result<Forest> {
+    let token_leaves: Vec<(usize, Stretch)> = (leaves.meanings.iter().enumerate())
+        .filter_map(|(leaf, meaning)| match meaning {
+            Meaning::Token(fact) => Some((leaf, tokens.stretch_of(chart.tuple(*fact)))),
+            _ => None,
+        })
+        .collect();
+    let mut graph = Graph::new(proofs.roots);
+    graph.leaves.clone_from(&proofs.leaves);
+    // After the old nodes comes one for each token, which joins its leaf to its paths.
+    let mut stand_ins: Vec<Child> = (0..graph.leaves.len() as u32).map(Child::of_leaf).collect();
+    for (&(leaf, _), node) in token_leaves.iter().zip(proofs.node_count() as u32..) {
+        stand_ins[leaf] = Child::of_node(node);
+    }
+    let mut edges: Vec<Edge> = Vec::new();
+    for node in 0..proofs.node_count() {
+        let replaced = |child: Child| child.leaf().map_or(child, |leaf| stand_ins[leaf]);
+        edges.clear();
+        edges.extend(proofs.edges(node).iter().map(|edge| edge.map(replaced)));
+        budget.work(edges.len())?;
+        graph.add_node(&edges);
+    }
+
+    let first_node = proofs.node_count() + token_leaves.len();
+    let (children, nodes) = (HashMap::new(), Vec::new());
+    let mut builder = Builder { tokens, leaves, graph, first_node, children, nodes };
+    for &(leaf, stretch) in &token_leaves {
+        let paths = builder.child(stretch);
+        builder.graph.add_node(&[[Child::of_leaf(leaf as u32), paths]]);
+    }
+    // A path without words has no token to stand beside, so it joins the proofs that have none.
+    let wordless =
+        (is_goal && tokens.has_wordless_edges()).then(|| builder.child(Stretch::Wordless));
+    builder.add_stretches(budget)?;
+    let forest = Forest::new(builder.graph);
+    let Some(wordless) = wordless else { return Ok(forest) };
+    let is_token = |meaning: &Meaning| matches!(meaning, Meaning::Token(_));
+    forest.extend_unmarked(&Vec::from_iter(leaves.meanings.iter().map(is_token)), wordless, budget)
+}
+
+impl Builder<'_> {
+    fn child(&mut self, stretch: Stretch) -> Child {
+        *self.children.entry(stretch).or_insert_with(|| match stretch {
+            Stretch::Edge(id) => {
+                let weight = self.tokens.edge(id).weight.map_or(Weight::ONE, Weight::Plain);
+                self.leaves.meanings.push(Meaning::Edge(id));
+                self.graph.leaves.push(Leaf { weight, adds_size: false, tie_breaker: id + 1 });
+                Child::of_leaf(self.graph.leaves.len() as u32 - 1)
+            }
+            _ => {
+                self.nodes.push(stretch);
+                Child::of_node((self.first_node + self.nodes.len() - 1) as u32)
+            }
+        })
+    }
+
+    fn add_stretches(&mut self, budget: &Budget) -> Result<()> {
+        while let Some(&stretch) = self.nodes.get(self.graph.node_count() - self.first_node) {
+            let ways = self.tokens.ways(stretch);
+            budget.work(ways.len())?;
+            budget.store(ways.len() as u64)?;
+            let mut child =
+                |part: Option<Stretch>| part.map_or(Child::NOTHING, |it| self.child(it));
+            let edges: Vec<Edge> = ways.into_iter().map(|way| way.map(&mut child)).collect();
+            self.graph.add_node(&edges);
+        }
+        Ok(())
+    }
+}
