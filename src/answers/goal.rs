@@ -4,7 +4,7 @@ use super::production::ProductionRef;
 use crate::driver::Parse;
 use crate::error::Result;
 use crate::forest::{Count, Semiring, rounded};
-use crate::proof::Meaning;
+use crate::proof::{Doubt, Meaning};
 use crate::tree::Tree;
 
 impl Parse {
@@ -100,5 +100,11 @@ impl Parse {
     /// ```
     pub fn warnings(&self) -> Vec<String> {
         self.memo.warnings().values().cloned().collect()
+    }
+
+    /// The warnings that show a fault of the rules.
+    pub(crate) fn tree_warnings(&self) -> impl Iterator<Item = String> {
+        let all = self.memo.warnings().clone().into_iter();
+        all.filter(|(doubt, _)| *doubt != Doubt::ImpreciseWeight).map(|(_, sentence)| sentence)
     }
 }

@@ -81,6 +81,11 @@ impl Parser {
         &self.prepared.run.vocabulary.grammar
     }
 
+    /// The facts that it adds to those of each input.
+    pub(crate) fn facts(&self) -> &Facts {
+        &self.facts
+    }
+
     /// Its schema.
     pub fn schema(&self) -> &Schema {
         &self.prepared.run.schema

@@ -46,7 +46,11 @@ impl Runner {
 
     pub fn parse(&self, parser: &Parser, words: &[Symbol]) -> Result<Parse> {
         let tokens = words.iter().map(|&word| self.grammar.name(word));
-        let parse = parser.with_limits(self.limits()?).parse(Input::from_tokens(tokens))?;
+        self.parse_input(parser, Input::from_tokens(tokens))
+    }
+
+    pub fn parse_input(&self, parser: &Parser, input: Input) -> Result<Parse> {
+        let parse = parser.with_limits(self.limits()?).parse(input)?;
         // The parser knows only the time that was left, which would mean nothing in a message.
         self.limits().map(|_| parse)
     }

@@ -1,5 +1,7 @@
 //! All strings of a grammar's words, sentences or not.
 
+use super::bounds::Bounds;
+use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{Grammar, Symbol, SymbolKind};
 
 pub struct Strings {
@@ -12,6 +14,24 @@ impl Strings {
         let mut words: Vec<Symbol> = grammar.symbols(SymbolKind::Word).collect();
         words.sort_by_key(|&word| grammar.name(word));
         Strings { words }
+    }
+
+    /// Over words with any numbers, in this order.
+    pub fn of(words: Vec<Symbol>) -> Strings {
+        Strings { words }
+    }
+
+    /// Fails if there are more strings within the bounds than their limit on items.
+    pub fn check_size(&self, bounds: &Bounds) -> Result<()> {
+        let (most, max_length) = (bounds.limits.max_items, bounds.max_length as usize);
+        let longest = self.longest_within(most, max_length);
+        if longest == max_length {
+            return Ok(());
+        }
+        Err(Error::new(ErrorKind::Limit, format!("there are more than {most} strings to try"))
+            .with_help(format!(
+                "lower `Bounds::max_length` to {longest}, or raise `Limits::max_items`"
+            )))
     }
 
     pub fn words(&self) -> &[Symbol] {

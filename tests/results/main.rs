@@ -1,10 +1,13 @@
 //! What a parse gives: trees, weights, rejections, limits, comparisons and studies.
 
+mod faulty_rules;
 mod lattices;
 mod limits;
+mod marginals;
 mod prefixes;
 mod rejections;
 mod study;
+mod trees;
 mod weights;
 
 #[path = "../support/mod.rs"]

@@ -115,7 +115,7 @@ fn a_broken_schema_is_caught_on_a_shortest_string() {
     let two_routes = "include!(\"earley\"); relation again(Dotted, Pos, Pos);
         again(d, 0, 3) <-- item(d, 0, 3);
         goal() <-- start(a), length(n), again(d, 0, n), completes(d, a);";
-    assert_eq!(faults(two_routes, nested), ["tree counts: a c b"]);
+    assert_eq!(faults(two_routes, nested), ["tree counts: a c b", "trees: a c b"]);
 }
 
 #[test]

@@ -154,3 +154,49 @@ fn counts_and_trees_have_any_size() {
     assert_eq!((deep.len(), deep[0].to_string().len()), (1, 6 * 100_000 - 1));
     assert!(deep[0].to_json().ends_with(&"]".repeat(100_000)));
 }
+
+#[test]
+fn the_values_round_a_cycle_may_differ_by_more_than_a_double_holds() {
+    let grammar = "N0 -> N1 [0.5] | G [0.5]\nN1 -> N2 [0.25] | N0 [0.25] | T [0.5]
+        N2 -> N3 [0.25] | N1 [0.25] | T [0.5]\nN3 -> N2 [0.5] | T [0.5]
+        T -> T 'a' [0.01] | 'a' [0.99]\nG -> G 'a' [0.99] | 'a' [0.01]";
+    let parse = parse(grammar, &"a ".repeat(160));
+    assert_close(parse.log_inside().unwrap(), -6.751_739_538_443_66);
+    assert!(parse.warnings().is_empty());
+    // Each of these loops multiplies the sum by 10,000, and all are on one cycle.
+    let link = |at: usize| format!("N{at} -> N{at} [0.9999] | N{} [1]\n", at + 1);
+    let loops: String = (0..100).map(link).collect();
+    let grammar = loops + "N100 -> 'a' [1] | B [1e-300]\nB -> N0 [1e-300]";
+    assert_close(self::parse(&grammar, "a").log_inside().unwrap(), -100.0 * (1.0 - 0.9999f64).ln());
+}
+
+#[test]
+fn a_weight_that_rounding_leaves_in_doubt_is_warned_of() {
+    let inside = |grammar: &str| {
+        let parse = parse(grammar, "");
+        (parse.log_inside().unwrap(), parse.warnings().concat())
+    };
+    // Each critical cycle takes the square root of the error of the one below it.
+    let nested = "A -> A A [0.5] | B [0.5]\nB -> B B [0.5] | C [0.5]\nC -> C C [0.5] | [0.5]";
+    for grammar in [nested, "S -> S [0.999999999999] | [0.000000000001]"] {
+        let (log, warning) = inside(grammar);
+        let error: f64 = warning.rsplit(' ').next().unwrap().parse().unwrap();
+        assert!(warning.contains("imprecise") && log.abs() <= 2.0 * error, "{log}: {warning}");
+    }
+    let (log, warning) = inside("S -> S E [1] | [1]\nE -> E E [0.5] | [0.5]");
+    assert!(log > 20.0 && !warning.is_empty(), "{log}");
+    assert_eq!(inside("S -> S [1] | [1]"), (f64::INFINITY, String::new()));
+    assert_eq!(inside("S -> S [0.999] | [0.001]").1, "");
+}
+
+#[test]
+fn equal_products_tie_and_the_smaller_tree_comes_first() {
+    for (a, b) in (1..20).flat_map(|a| (1..20).map(move |b| (a, b))) {
+        let [product, a, b] = [f64::from(a * b) / 100.0, f64::from(a) / 10.0, f64::from(b) / 10.0];
+        let two = format!("S -> A [{a}]\nA -> 'x' [{b}]\n");
+        let smaller = parse(&format!("{two}S -> 'x' [{product}]"), "x");
+        let larger = parse(&format!("{two}S -> B [{product}]\nB -> C [1]\nC -> 'x' [1]"), "x");
+        assert_eq!(smaller.trees(1).unwrap()[0].to_string(), "(S x)", "{a} × {b}");
+        assert_eq!(larger.trees(1).unwrap()[0].to_string(), "(S (A x))", "{a} × {b}");
+    }
+}

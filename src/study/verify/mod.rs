@@ -1,5 +1,10 @@
 //! The papers' theorems as checks. Each side of each is computed by a rule file of its own.
+//!
+//! Start with `check`, the result of one check, and `sets`, which computes the semantics. The
+//! claims are in `theorems`, `hierarchy`, `parsers` and `analyses`. `schema` checks a user's
+//! schema against a grammar's language, and `against` against another schema. Both compare `trees`.
 
+mod against;
 mod analyses;
 mod check;
 mod hierarchy;
@@ -7,6 +12,7 @@ mod parsers;
 mod schema;
 mod sets;
 mod theorems;
+mod trees;
 
 pub use check::{Check, CheckStatus};
 

@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::check::{Check, CheckStatus, Evidence};
 use super::sets::{Set, Sets};
+use super::trees::check_trees;
 use crate::driver::{Parse, Parser, Verdict};
 use crate::error::{Error, ErrorKind, Result};
 use crate::forest::Count;
@@ -14,15 +15,17 @@ use crate::study::semantics::{Direction, Semantics};
 use crate::study::shape::Shape;
 use crate::study::strings::Strings;
 
-const CLAIMS: [(&str, &str); 3] = [
+const CLAIMS: [(&str, &str); 4] = [
     ("sound", "it accepts only sentences"),
     ("complete", "it accepts every sentence"),
     ("tree counts", "it finds each tree once"),
+    ("trees", "its trees are those of the sentence"),
 ];
 
 impl Grammar {
     /// Runs a schema on every string of the grammar's words up to the length, and checks that it
-    /// is sound, that it is complete, and that it counts trees rightly. A witness is a shortest.
+    /// is sound, that it is complete, and that its counts and its trees are right. A witness is a
+    /// shortest.
     ///
     /// The language comes from its semantics, with indices read as the schema reads them.
     ///
@@ -36,7 +39,7 @@ impl Grammar {
     /// # Ok::<(), chartlog::Error>(())
     /// ```
     pub fn verify_schema(&self, schema: &Schema, bounds: Bounds) -> Vec<Check> {
-        let mut evidence = [(); 3].map(|()| Evidence::holds(0));
+        let mut evidence = [(); 4].map(|()| Evidence::holds(0));
         let mut sets =
             Sets::new(&self.read_as(schema.formalism()), Bounds { max_steps: None, ..bounds });
         if let Err(error) = run(&mut sets, schema, &mut evidence) {
@@ -47,19 +50,20 @@ impl Grammar {
     }
 }
 
-fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result<()> {
+fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 4]) -> Result<()> {
     sets.grammar().require_context_free_or_indexed("checking against the language")?;
     let parser = sets.runner.parser(schema)?;
     if let Some(reason) = parser.unsupported() {
         return Err(Error::new(ErrorKind::Usage, reason));
     }
     let strings = Strings::over(sets.grammar());
-    check_size(sets, &strings)?;
+    strings.check_size(&sets.runner.bounds)?;
     let lengths = [0, sets.runner.bounds.max_length];
     let slice = sets.runner.slice(Semantics::Language, Direction::BottomUp, lengths)?;
     let language: Set = slice.objects.into_iter().map(|it| it.1).collect();
-    let [sound, complete, counts] = evidence;
-    let counter = Counter::new(sets, schema)?;
+    let [sound, complete, counts, trees] = evidence;
+    let reference = reference(sets, schema)?;
+    let counter = Counter::new(sets, reference.as_ref())?;
 
     for string in strings.up_to(sets.max_length()) {
         let (parse, shown) = (sets.runner.parse(&parser, &string)?, || sets.show_words(&string));
@@ -69,6 +73,15 @@ fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result
         match (parse.verdict(), is_sentence, &slice.cut) {
             (Verdict::Accept, true, _) => {
                 counter.iter().for_each(|it| compare_counts(sets, it, &string, &parse, counts));
+                let right =
+                    reference.as_ref().map(|it| sets.runner.parse(it, &string)).transpose()?;
+                match parse.reason() {
+                    Some(reason) => trees.doubt(|| format!("on `{}`, {reason}", shown())),
+                    None => {
+                        let right = right.filter(|it| it.reason().is_none());
+                        check_trees(&parse, right.as_ref(), shown, trees);
+                    }
+                }
             }
             (Verdict::Accept, false, None) => {
                 concerned.refute(shown(), "is accepted, but is no sentence: unsound".to_owned());
@@ -84,6 +97,11 @@ fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result
     if let Some(cut) = slice.cut {
         complete.doubt(|| cut.to_string());
     }
+    if complete.status == CheckStatus::Unknown {
+        trees.doubt(|| "not every sentence has a verdict".to_owned());
+    } else if trees.compared == 0 && trees.status == CheckStatus::Holds {
+        *trees = Evidence::skipped("it listed no tree");
+    }
     if counter.is_none() {
         *counts = Evidence::skipped("no other schema can count these trees");
     } else if complete.status == CheckStatus::Unknown {
@@ -97,16 +115,23 @@ fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 3]) -> Result
     Ok(())
 }
 
-fn check_size(sets: &Sets, strings: &Strings) -> Result<()> {
-    let most = sets.runner.bounds.limits.max_items;
-    let longest = strings.longest_within(most, sets.max_length());
-    if longest == sets.max_length() {
-        return Ok(());
+/// Another built-in schema for the grammar: the default if possible.
+fn reference(sets: &Sets, tested: &Schema) -> Result<Option<Parser>> {
+    let default = Schema::default_for(sets.grammar())?;
+    let formalism = default.formalism();
+    let others = Schema::names().flat_map(Schema::built_in).filter(|schema| {
+        let program = schema.program();
+        schema.formalism() == formalism && program.uses_grammar() && !program.mends_input
+    });
+    for schema in std::iter::once(default).chain(others) {
+        if schema.source() != tested.source() {
+            let parser = sets.runner.parser(&schema)?;
+            if parser.unsupported().is_none() {
+                return Ok(Some(parser));
+            }
+        }
     }
-    Err(Error::new(ErrorKind::Limit, format!("there are more than {most} strings to try"))
-        .with_help(format!(
-            "lower `Bounds::max_length` to {longest}, or raise `Limits::max_items`"
-        )))
+    Ok(None)
 }
 
 /// What gives the right number of trees.
@@ -118,7 +143,7 @@ enum Counter {
 }
 
 impl Counter {
-    fn new(sets: &mut Sets, tested: &Schema) -> Result<Option<Counter>> {
+    fn new(sets: &mut Sets, reference: Option<&Parser>) -> Result<Option<Counter>> {
         if !sets.grammar().has_indices()
             && sets.runner.cyclic_symbol()?.is_none()
             && let Ok(trees) = sets.of(Semantics::SyntaxTrees)
@@ -130,13 +155,7 @@ impl Counter {
                 .for_each(|it| *counts.entry(it).or_default() += 1);
             return Ok(Some(Counter::Trees(counts)));
         }
-        let default = Schema::default_for(sets.grammar())?;
-        let formalism = default.formalism();
-        let mut schemata =
-            std::iter::once(default).chain(Schema::names().flat_map(Schema::built_in));
-        let other =
-            schemata.find(|it| it.formalism() == formalism && it.source() != tested.source());
-        other.map(|it| Ok(Counter::Parser(sets.runner.parser(&it)?.into()))).transpose()
+        Ok(reference.map(|parser| Counter::Parser(parser.clone().into())))
     }
 
     fn count(&self, sets: &Sets, sentence: &[Symbol]) -> Result<Count> {
