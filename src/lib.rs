@@ -46,6 +46,7 @@ mod schema;
 mod study;
 mod text;
 mod tree;
+mod unify;
 
 pub use answers::{Derivations, Marginal, NextWord, Prefix, ProductionRef};
 pub use budget::{Interrupt, Limits};
@@ -64,8 +65,8 @@ pub use proof::{Proof, ProofStep};
 pub use record::{JsonWriter, LogWeight, Record, Request, TreeRecord, write_json_line};
 pub use schema::{Engine, Schema};
 pub use study::{
-    Analysis, Bounds, Check, CheckStatus, Citation, Conflict, Direction, Nonterminal,
-    SemanticObject, Semantics,
+    Analysis, Bounds, Check, CheckStatus, Citation, Clash, ClashSide, Conflict, Direction,
+    Nonterminal, SemanticObject, Semantics,
 };
 pub use text::{Encoding, GrammarFormat, InputFormat, ReadOptions};
 pub use tree::{Node, Tree, Visit};

@@ -8,10 +8,11 @@
 //! the forest. `shape` turns one derivation into a tree, and `audit` finds the faults of a user's
 //! rules that would otherwise give a wrong answer in silence, with `words` to compare a tree's
 //! words with the input. `edges` shows the parts of a lattice, and `prefix` is the public face of
-//! parsing word by word.
+//! parsing word by word. `features` labels the nodes of a feature grammar's trees.
 
 mod audit;
 mod edges;
+mod features;
 mod goal;
 mod marginals;
 mod prefix;

@@ -43,6 +43,7 @@ impl Reader<'_> {
             if is_goal {
                 self.check_words(derivation, &leaves, &mut tree);
             }
+            self.add_features(&mut tree, is_goal)?;
             tree.splice_helpers();
             self.add_facts(&leaves, &mut tree)?;
             tree.log_weight = self.log_weight(&leaves);

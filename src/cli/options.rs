@@ -26,6 +26,9 @@ pub struct Reading {
     /// Read the grammar in this notation [default: recognised]
     #[arg(long, value_name = "NAME", value_parser = grammar_formats())]
     pub grammar_format: Option<GrammarFormat>,
+    /// Remove this feature from a feature grammar; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub drop_feature: Vec<String>,
 }
 
 fn grammar_formats() -> impl TypedValueParser<Value = GrammarFormat> {
@@ -36,6 +39,7 @@ impl Reading {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.encoding, options.grammar_format) = (self.encoding, self.grammar_format);
+        options.drop_feature.clone_from(&self.drop_feature);
         options
     }
 

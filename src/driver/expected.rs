@@ -43,12 +43,15 @@ impl Parser {
 impl Parse {
     /// Where the input went wrong, if it was rejected and the grammar is context-free.
     ///
-    /// This speaks of the grammar's language, so it is the same whichever schema ran.
+    /// This speaks of the grammar's language, so it is the same whichever schema ran. Of a
+    /// feature grammar it considers only the bare categories. If those allow the input, there is no
+    /// position, and [`clashes`](Self::clashes) tells why it was rejected.
     pub fn expected(&self) -> Result<Option<Expected>> {
         let (parser, input) = (&self.parser, self.input());
+        let formalism = parser.grammar().needed_formalism();
         if self.verdict() != Verdict::Reject
             || !parser.schema().uses_grammar()
-            || parser.grammar().needed_formalism() != Formalism::ContextFree
+            || !matches!(formalism, Formalism::ContextFree | Formalism::Features)
         {
             return Ok(None);
         }
@@ -67,6 +70,9 @@ impl Parse {
             }
         };
         let mut run = run_on(input)?;
+        if formalism == Formalism::Features && run.goal().is_some() {
+            return Ok(None);
+        }
         let furthest = run.rows("viable")?.iter().map(|tuple| tuple[0]).max().unwrap_or(0);
         let position = run.vocabulary.positions.for_user(furthest);
         if input.final_positions() != [position] {

@@ -10,6 +10,7 @@
 mod chart;
 mod expected;
 mod given;
+mod given_features;
 mod given_mcfg;
 mod parse;
 mod parser;

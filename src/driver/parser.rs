@@ -76,6 +76,13 @@ impl Parser {
         Parser { prepared: self.prepared.clone().with_limits(limits), ..self.clone() }
     }
 
+    /// A parser with the same grammar and options, and another schema.
+    pub(crate) fn with_schema(&self, schema: &Schema) -> Parser {
+        let options =
+            ParserOptions { limits: self.limits(), ignore_case: self.prepared.ignores_case() };
+        Parser::with_options(self.grammar(), schema, &options)
+    }
+
     /// Its grammar.
     pub fn grammar(&self) -> &Grammar {
         &self.prepared.run.vocabulary.grammar

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::given::{self, Caseless};
+use super::given_features;
 use super::user_facts::FactWeights;
 use crate::budget::Limits;
 use crate::budget::Stop;
@@ -48,6 +49,7 @@ impl Prepared {
         let mut vocabulary = Vocabulary::new(grammar);
         let mut start = Start::above(None);
         start.given = given::of_grammar(schema.program(), &mut vocabulary);
+        given_features::add(schema.program(), grammar, &mut start);
         let own_limits = limits.for_grammar(vocabulary.dotted_count());
         let chart = Arc::new(start.run(schema.plan(), schema.compiled(), own_limits.budget()));
         let run = Run {
@@ -173,6 +175,15 @@ impl Run {
     pub fn check_finished(&self) -> Result<()> {
         let Some(stop) = self.chart.stop else { return Ok(()) };
         let (cause, help) = match stop {
+            Stop::Items | Stop::Time
+                if let Some(name) = self.chart.lists.structures.overgrown_category() =>
+            {
+                let limit = if stop == Stop::Time { "time" } else { "items" };
+                (
+                    format!("the features of `{name}` grew until the limit on {limit} was reached"),
+                    "look for a production that nests a value more deeply and reads no word",
+                )
+            }
             Stop::Items if self.lattice.as_ref().is_some_and(|it| it.is_cut) => {
                 let limit = self.max_items_asked;
                 let task = "in joining the lattice's empty edges to its words";

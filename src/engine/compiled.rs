@@ -24,6 +24,7 @@ mod generated {
     use super::super::provider;
     use super::{Frame, RuleFile};
     use crate::lang::syntax::Arithmetic;
+    use crate::lang::unification::Operation;
 
     include!(concat!(env!("OUT_DIR"), "/rules.rs"));
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::rows::RowSet;
+use crate::unify::Structures;
 
 /// Lists are made in layers, so that those of a grammar are shared by all its inputs.
 pub struct Lists {
@@ -12,6 +13,8 @@ pub struct Lists {
     /// Each list's head and tail.
     cells: RowSet,
     lengths: Vec<u32>,
+    /// Feature structures have numbers of their own, and the same layers.
+    pub structures: Arc<Structures>,
 }
 
 impl Lists {
@@ -19,8 +22,10 @@ impl Lists {
 
     pub fn above(below: Option<Arc<Lists>>) -> Lists {
         let first = below.as_ref().map_or(1, |below| below.first + below.own_count());
+        let structures = below.as_ref().map(|below| Structures::above(below.structures.clone()));
+        let structures = Arc::new(structures.unwrap_or_default());
         // Lists that are made at one time have tails with near numbers, much as positions do.
-        Lists { below, first, cells: RowSet::new(2, 0b10), lengths: Vec::new() }
+        Lists { below, first, cells: RowSet::new(2, 0b10), lengths: Vec::new(), structures }
     }
 
     /// How many lists this layer has added.

@@ -17,6 +17,7 @@ mod rows;
 mod runtime;
 mod stages;
 mod table;
+mod unification;
 
 pub use bindings::{Bindings, Buffer};
 pub use chart::{Chart, Fact, FactMap, Start, Work};

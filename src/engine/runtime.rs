@@ -147,6 +147,7 @@ impl Runtime {
             Function::After => self.after(a, b),
             Function::Before => self.before(a, b),
             Function::Length => self.length(a),
+            Function::Unification(operation) => self.unification(operation, a, b),
             Function::Arithmetic(operator) => self.compute(rule, operator, a, b),
             Function::Pop => return self.pop(a).is_none_or(|it| each(&it)),
             Function::Splits => return self.splits(a).all(|it| each(&it)),

@@ -232,10 +232,17 @@ pub(super) fn parse_formalism(
     name: &str,
     error: impl FnOnce(String) -> Error,
 ) -> Result<Formalism> {
-    let all = [Formalism::ContextFree, Formalism::Indexed, Formalism::Sequential, Formalism::Mcfg];
+    let all = [
+        Formalism::ContextFree,
+        Formalism::Indexed,
+        Formalism::Sequential,
+        Formalism::Mcfg,
+        Formalism::Features,
+    ];
     all.into_iter().find(|formalism| formalism.name() == name).ok_or_else(|| {
-        let error = error(format!("unknown formalism `{}`", shorten(name)))
-            .with_help("the formalisms are `context-free`, `indexed`, `sequential` and `mcfg`");
+        let error = error(format!("unknown formalism `{}`", shorten(name))).with_help(
+            "the formalisms are `context-free`, `indexed`, `sequential`, `mcfg` and `features`",
+        );
         suggest(error, name, all.into_iter().map(Formalism::name))
     })
 }

@@ -27,6 +27,9 @@ impl Grammar {
         if !self.layout(production).is_empty() {
             return out.write_str(&self.show_components(production, "->"));
         }
+        if self.features().is_some() {
+            return out.write_str(&self.show_with_features(production, "->"));
+        }
         let symbols = &self.content.symbols;
         let lhs = Element { symbol: production.lhs, push: production.pop };
         write!(out, "{} ->", spell_symbol(symbols, lhs))?;
@@ -66,7 +69,7 @@ pub(super) fn spell_symbol(symbols: &Symbols, element: Element) -> impl fmt::Dis
 /// quotes. [`Grammar::to_file_text`] always reads back.
 impl fmt::Display for Grammar {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "%start {}", self.start())?;
+        writeln!(out, "%start {}", self.written_start())?;
         if self.formalism != Formalism::ContextFree {
             writeln!(out, "%formalism {}", self.formalism)?;
         }

@@ -9,7 +9,9 @@ use super::fact_reader::{read_facts, read_weight};
 use super::json::Json;
 use super::message::{Span, shorten};
 use super::splitter::Splitter;
-use super::{Element, Entry, Facts, Formalism, Grammar, Symbol, SymbolKind, dialects, mcfg};
+use super::{
+    Element, Entry, Facts, Formalism, Grammar, Symbol, SymbolKind, dialects, features, mcfg,
+};
 use crate::error::{ErrorKind, Excerpt, Result, Warning};
 use crate::text::{Document, ReadOptions};
 
@@ -46,7 +48,9 @@ impl FactFile {
                 let (grammar, path) = load_named_grammar(path, folder, options)?;
                 (Some(grammar), Some(path))
             }
-            Some(json) => (Some(read_grammar(json.blaming(ErrorKind::Grammar), &document)?), None),
+            Some(json) => {
+                (Some(read_grammar(json.blaming(ErrorKind::Grammar), &document, options)?), None)
+            }
         };
         let (facts, fact_places) = read_facts(facts)?;
         let facts = Arc::new(facts);
@@ -106,7 +110,7 @@ pub(super) fn is_fact_file(document: &Document) -> bool {
     document.text.trim_start().starts_with('{')
 }
 
-fn read_grammar(json: Json<'_>, document: &Document) -> Result<Grammar> {
+fn read_grammar(json: Json<'_>, document: &Document, options: &ReadOptions) -> Result<Grammar> {
     let keys = ["start", "formalism", "productions"];
     let [start, formalism, productions] = json.object("a grammar or its path", keys)?;
     let mut builder = Builder::new(document.excerpt(), json.text().len());
@@ -125,6 +129,13 @@ fn read_grammar(json: Json<'_>, document: &Document) -> Result<Grammar> {
     let list = productions.array("an array of productions")?;
     if list.is_empty() {
         return Err(productions.error("the grammar has no productions"));
+    }
+    if builder.formalism == Some(Formalism::Features) {
+        let with_lines = list.into_iter().map(|production| {
+            cursor.advance(&document.text, production.span().start);
+            (production, cursor.line)
+        });
+        return features::read_json(document, start, with_lines, options);
     }
     let mut checker = mcfg::Checker::new(document.excerpt());
     for production in list {

@@ -50,7 +50,7 @@ impl<W: Write> Writer<'_, W> {
 
     fn grammar(&mut self) -> io::Result<()> {
         let grammar = self.grammar;
-        self.string_after(",\n  \"grammar\": {\n    \"start\": ", grammar.start())?;
+        self.string_after(",\n  \"grammar\": {\n    \"start\": ", grammar.written_start())?;
         self.string_after(",\n    \"formalism\": ", grammar.formalism().name())?;
         self.text(",\n    \"productions\": ")?;
         self.tall_array("    ", grammar.written_productions(), Self::production)?;
@@ -58,7 +58,10 @@ impl<W: Write> Writer<'_, W> {
     }
 
     fn production(&mut self, production: Production<'_>) -> io::Result<()> {
-        self.string_after("{\"lhs\": ", self.grammar.name(self.grammar.owner(production.lhs)))?;
+        let grammar = self.grammar;
+        let mut categories = grammar.written_categories(production);
+        let lhs = categories.next().unwrap_or(grammar.name(grammar.owner(production.lhs)));
+        self.string_after("{\"lhs\": ", lhs)?;
         if self.grammar.is_helper(production.lhs) {
             self.string_after(", \"helper\": ", self.grammar.name(production.lhs))?;
         }
@@ -67,7 +70,14 @@ impl<W: Write> Writer<'_, W> {
         }
         if self.grammar.layout(production).is_empty() {
             self.text(", \"rhs\": ")?;
-            self.array(production.rhs, Self::element)?;
+            let with_features = production.rhs.iter().map(|element| {
+                let is_word = grammar.kind(element.symbol) == SymbolKind::Word;
+                (element, if is_word { None } else { categories.next() })
+            });
+            self.array(with_features, |writer, (element, written)| match written {
+                Some(written) => writer.string(written),
+                None => writer.element(element),
+            })?;
         } else {
             self.components(production)?;
         }

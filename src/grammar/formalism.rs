@@ -9,6 +9,7 @@ impl Grammar {
         let is_plain = match self.formalism {
             Formalism::Indexed | Formalism::Sequential => !self.has_indices(),
             Formalism::Mcfg => !self.has_layouts(),
+            Formalism::Features => self.features().is_none(),
             _ => false,
         };
         if is_plain { Formalism::ContextFree } else { self.formalism }
@@ -29,6 +30,12 @@ impl Grammar {
     /// The same, for a task that understands indices too.
     pub fn require_context_free_or_indexed(&self, task: &str) -> Result<()> {
         self.require(self.can_be_read_as(Formalism::Indexed), task, "context-free and indexed")
+    }
+
+    /// Fails unless the rules under `semantics/` can list the grammar's language.
+    pub(crate) fn require_semantics(&self) -> Result<()> {
+        let is_served = self.needed_formalism() != Formalism::Mcfg;
+        self.require(is_served, "generating", "context-free, indexed and feature")
     }
 
     fn require(&self, is_served: bool, task: &str, served: &str) -> Result<()> {
@@ -54,6 +61,7 @@ impl Formalism {
             Self::ContextFree => "only context-free productions",
             Self::Indexed | Self::Sequential => "indices",
             Self::Mcfg => "the components of an MCFG",
+            Self::Features => "features",
         }
     }
 }

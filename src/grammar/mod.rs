@@ -10,6 +10,7 @@ mod fact_places;
 mod fact_reader;
 mod fact_writer;
 mod facts;
+mod features;
 mod formalism;
 mod input;
 mod input_file;

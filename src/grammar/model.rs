@@ -9,6 +9,7 @@ use super::fact_places::FactPlaces;
 use super::facts::Facts;
 use super::lexicon::Lexicon;
 use crate::error::Warning;
+use crate::unify::{StructureId, Structures};
 
 /// The number of a word, a nonterminal or an index. The three never share a number.
 pub(crate) type Symbol = u32;
@@ -32,16 +33,19 @@ pub enum Formalism {
     Sequential,
     /// Multiple context-free grammars: a nonterminal derives a tuple of strings.
     Mcfg,
+    /// NLTK's feature grammars: categories have features, which must unify.
+    Features,
 }
 
 impl Formalism {
-    /// Its name in grammar files: `context-free`, `indexed`, `sequential` or `mcfg`.
+    /// Its name in grammar files: `context-free`, `indexed`, `sequential`, `mcfg` or `features`.
     pub fn name(self) -> &'static str {
         match self {
             Self::ContextFree => "context-free",
             Self::Indexed => "indexed",
             Self::Sequential => "sequential",
             Self::Mcfg => "mcfg",
+            Self::Features => "features",
         }
     }
 }
@@ -63,6 +67,7 @@ pub(super) struct Content {
     pub right_sides: Vec<Element>,
     /// The layouts of an MCFG. A production's detail is 0, or 1 more than its layout's place here.
     pub layouts: Vec<Vec<Piece>>,
+    pub features: Option<Features>,
     pub is_weighted: bool,
     pub warnings: Vec<Warning>,
     pub facts: Arc<Facts>,
@@ -75,6 +80,28 @@ pub(super) struct Content {
     pub has_spelled_helpers: bool,
     /// Built at first use, by whether they ignore case and whether they keep spaces.
     pub lexicons: [[OnceLock<Arc<Lexicon>>; 2]; 2],
+}
+
+/// The features of a grammar's productions, which themselves have only the names of categories.
+#[derive(Clone)]
+pub(crate) struct Features {
+    pub structures: Arc<Structures>,
+    pub start: Categories,
+    /// By a production's `detail`. Productions that differ only in their words share an entry.
+    pub(super) productions: Arc<[Categories]>,
+}
+
+/// The left side of a production and the nonterminals on its right.
+#[derive(Clone)]
+pub(crate) struct Categories {
+    pub structure: StructureId,
+    pub written: Vec<String>,
+}
+
+impl Features {
+    pub fn of(&self, production: Production<'_>) -> &Categories {
+        &self.productions[production.detail as usize]
+    }
 }
 
 /// A production that the file gives again. It is stored once, but still takes up a number.
@@ -294,6 +321,18 @@ impl Grammar {
         place.and_then(|place| self.content.layouts.get(place)).map_or(&[], Vec::as_slice)
     }
 
+    /// Nothing, if all its categories are bare names.
+    pub(crate) fn features(&self) -> Option<&Features> {
+        self.content.features.as_ref()
+    }
+
+    /// The categories of each production as they were written, and last the start category.
+    fn written_features(&self) -> Option<Vec<&Vec<String>>> {
+        let features = self.features()?;
+        let all = self.productions().map(|it| features.of(it)).chain([&features.start]);
+        Some(all.map(|categories| &categories.written).collect())
+    }
+
     pub(crate) fn has_indices(&self) -> bool {
         self.symbols(SymbolKind::Index).next().is_some()
     }
@@ -367,5 +406,6 @@ impl PartialEq for Grammar {
             && self.is_weighted() == other.is_weighted()
             && self.production_count() == other.production_count()
             && self.productions().zip(other.productions()).all(same_production)
+            && self.written_features() == other.written_features()
     }
 }

@@ -213,8 +213,8 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn feature_error(&self, span: Span) -> Error {
-        self.error(span, "this is a feature structure, and feature grammars are not supported")
-            .with_help("write a category for each combination of values, such as `NP_sg`")
+        self.error(span, "this is a feature structure, and the grammar is not a feature grammar")
+            .with_help("name the file `*.fcfg`, or begin it with `%formalism features`")
     }
 
     /// The error for a left side `name` that no arrow follows.

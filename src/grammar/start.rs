@@ -9,12 +9,15 @@ use crate::error::{Error, ErrorKind, Result, suggest};
 use crate::text::normalize;
 
 impl Grammar {
-    /// The same grammar with another start symbol.
+    /// The same grammar with another start symbol. In a feature grammar that may have features.
     ///
     /// # Errors
     ///
     /// If no production has `name` as its left side.
     pub fn with_start(&self, name: &str) -> Result<Self> {
+        if let Some(features) = self.features() {
+            return self.with_start_category(features, &normalize(name));
+        }
         let error = |message| Error::new(ErrorKind::Usage, format!("{message} in {}", self.file()));
         let start = self.find_start(&normalize(name), error)?;
         if self.productions().any(|it| it.lhs == start && self.fan_out(it) > 1) {

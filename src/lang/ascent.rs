@@ -9,6 +9,7 @@ use super::program::{
     Atom, Columns, Origin, Program, RelationId, Term, VarSet, members, variables_of,
 };
 use super::syntax::Comparison;
+use super::unification::Operation;
 
 /// Words that mean something to Rust, to ascent or to the code around the rules.
 const RESERVED: &str = "abstract agg as async await become box break const continue crate do dyn \
@@ -142,6 +143,10 @@ impl Writer<'_> {
                         format!(
                             "compute(Some(frame.stratum.steps[{step}].rule), Arithmetic::{operator:?}, {inputs})"
                         )
+                    }
+                    Function::Unification(it) => {
+                        let unused = if *it == Operation::Needed { ", 0" } else { "" };
+                        format!("unification(Operation::{it:?}, {inputs}{unused})")
                     }
                     Function::Range { inclusive } => format!("range({inputs}, {inclusive})"),
                     other => format!("{}({inputs})", format!("{other:?}").to_lowercase()),

@@ -84,8 +84,13 @@ pub fn variant(program: &Program, name: &Name, fields: usize) -> Result<usize> {
         )),
         (None, _) => {
             let error = refuse(
-                format!("there is no function `{}` with these arguments, and no such variant", name.text),
-                "the functions are `len(list)`, `min(a, b)` and `max(a, b)`; an `enum` declares terms".into(),
+                format!(
+                    "there is no function `{}` with these arguments, and no such variant",
+                    name.text
+                ),
+                "the functions are `len`, `min`, `max`, `unify`, `consume`, `needed`, `restrict`, \
+                 `force` and `clashes`; an `enum` declares terms"
+                    .into(),
             );
             Err(suggest(error, own, program.variants.iter().map(|it| it.name.as_str())))
         }

@@ -9,6 +9,7 @@ use super::program::{
 use super::quantify::quantify;
 use super::syntax::{Aggregate, Call, Clause, Expr, ExprKind, Name, Premise, Span, Summary, Type};
 use super::types::{self, Requirement};
+use super::unification::Operation;
 use crate::error::{Result, suggest};
 
 pub fn flatten(program: &mut Program, label: String, clause: Clause) -> Result<Rule> {
@@ -254,6 +255,13 @@ impl Flattener<'_> {
             ExprKind::Number(number) => (Term::Number(*number), span),
             ExprKind::Real(_) => {
                 return Err(self.program.error(span, "only a weight can have a fraction"));
+            }
+            ExprKind::Apply(name, arguments) if let Some(it) = Operation::named(&name.text) => {
+                it.check_arguments(arguments.len())
+                    .map_err(|cause| self.program.error(span, cause))?;
+                let operands =
+                    arguments.iter().map(|it| self.term(it)).collect::<Result<Vec<_>>>()?;
+                self.result(Predicate::Unification(it), &operands, span)
             }
             ExprKind::Apply(name, arguments) => self.construct(name, arguments, span)?,
             ExprKind::Word(word) => self.constant(Constant::Word(word.clone()), span)?,

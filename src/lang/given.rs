@@ -45,6 +45,11 @@ given_relations! {
     Opening "opening",
     Closing "closing",
     State "state",
+    // rules/lib/features.dl
+    Structure "structure",
+    StartStructure "start_structure",
+    // rules/lib/restrictor.dl
+    CommonPaths "common_paths",
     // rules/lib/mcfg.dl
     Child "child",
     Component "component",

@@ -39,6 +39,7 @@ mod strata;
 pub mod syntax;
 pub mod template;
 mod types;
+pub mod unification;
 mod views;
 pub mod weight;
 

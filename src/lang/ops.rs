@@ -4,6 +4,7 @@
 
 use super::program::{Columns, Fold, Literal, Predicate, RelationId, Term, Var, VarSet};
 use super::syntax::{Arithmetic, Comparison};
+use super::unification::Operation;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Op {
@@ -64,6 +65,7 @@ pub enum Function {
     Before,
     Splits,
     Length,
+    Unification(Operation),
     Arithmetic(Arithmetic),
     Range {
         inclusive: bool,
@@ -168,6 +170,10 @@ pub fn lower(literal: &Literal, bound: VarSet, needed: VarSet) -> Option<Op> {
             (Function::Concat, &[0, 1], &[2]),
             (Function::Splits, &[2], &[0, 1]),
         ],
+        Predicate::Unification(it) if terms.len() == 2 => {
+            &[(Function::Unification(it), &[0], &[1])]
+        }
+        Predicate::Unification(it) => &[(Function::Unification(it), &[0, 1], &[2])],
         Predicate::Length => &[(Function::Length, &[0], &[1])],
         Predicate::Arithmetic(operator) => &[(Function::Arithmetic(operator), &[0, 1], &[2])],
         Predicate::Range { inclusive } => &[(Function::Range { inclusive }, &[0, 1], &[2])],

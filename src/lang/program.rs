@@ -5,6 +5,7 @@ pub use super::ids::{IndexVec, RelationId, RuleId};
 use super::rule_text::RuleText;
 use super::syntax::{Arithmetic, Clause, Comparison, Name, Span, Summary, Type};
 use super::template::{self, Piece};
+use super::unification::Operation;
 use super::weight::Weight;
 use crate::error::{Error, Result};
 
@@ -377,6 +378,8 @@ pub enum Predicate {
     Concat,
     /// `len(a) = b`
     Length,
+    /// The last term is the result of the operation on the others.
+    Unification(Operation),
     /// `a ∘ b = c`
     Arithmetic(Arithmetic),
     /// `c` is in `a..b` or `a..=b`.

@@ -55,6 +55,7 @@ pub enum Type {
     Production,
     Dotted,
     Mark,
+    Features,
     Pos,
     Int,
     List(Box<Type>),
@@ -62,8 +63,15 @@ pub enum Type {
 }
 
 impl Type {
-    pub const SIMPLE: [Type; 6] =
-        [Type::Symbol, Type::Production, Type::Dotted, Type::Mark, Type::Pos, Type::Int];
+    pub const SIMPLE: [Type; 7] = [
+        Type::Symbol,
+        Type::Production,
+        Type::Dotted,
+        Type::Mark,
+        Type::Features,
+        Type::Pos,
+        Type::Int,
+    ];
 
     pub fn is_number(&self) -> bool {
         matches!(self, Type::Pos | Type::Int)

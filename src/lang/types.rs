@@ -170,6 +170,10 @@ impl Inference<'_> {
                 };
                 return (0..2).try_for_each(|at| self.require(terms[at], spans[at], &known));
             }
+            Predicate::Unification(operation) => {
+                let mut wanted = operation.types().iter().enumerate();
+                return wanted.try_for_each(|(at, it)| self.require(terms[at], spans[at], it));
+            }
             Predicate::Cons => 1..3,
             Predicate::Concat => 0..3,
             Predicate::Length => 0..1,
@@ -201,7 +205,7 @@ impl Inference<'_> {
             let error = self.program.error(spans[0].to(spans[1]), "lists have no order");
             return Err(error.with_help("compare their lengths, with `len`"));
         }
-        if matches!(known, Type::Enum(_)) && !is_equality {
+        if matches!(known, Type::Enum(_) | Type::Features) && !is_equality {
             return Err(self.program.error(spans[0].to(spans[1]), "terms have no order"));
         }
         (0..2).try_for_each(|at| match known.is_number() {

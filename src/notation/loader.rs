@@ -1,11 +1,14 @@
 //! Turns the values of a fact into the numbers that the engine holds.
 
+use std::sync::Arc;
+
 use super::vocabulary::Vocabulary;
 use crate::engine::Lists;
 use crate::error::near_names;
 use crate::grammar::{FactValue, SymbolKind};
 use crate::lang::program::Variant;
 use crate::lang::syntax::Type;
+use crate::unify::Reader;
 
 /// How deep lists and terms may nest in one fact, since they are loaded by recursion.
 const DEEPEST_VALUE: usize = 500;
@@ -61,6 +64,10 @@ impl Loader<'_> {
             }
             (Type::Enum(of_enum), FactValue::Name(name)) => {
                 self.term(variants, variant(variants, of_enum, name)?, &[], depth)
+            }
+            (Type::Features, FactValue::Name(text)) => {
+                let mut reader = Reader::new(Arc::make_mut(&mut self.lists.structures), &[]);
+                reader.whole_structure(text).map_err(|fault| Some(fault.message))
             }
             _ => self.simple_value(wanted, value).ok_or(None),
         }

@@ -51,6 +51,7 @@ impl Printer<'_> {
                     .map(Value::List);
             }
             Type::Symbol => self.vocabulary.name(value).to_owned(),
+            Type::Features => self.chart.lists.structures.show(value, usize::MAX),
             Type::Enum(_) => {
                 let mut paid = 0;
                 let text = self.show_term(of_type, value, |length| {
@@ -118,6 +119,10 @@ impl Printer<'_> {
             Type::Symbol => return self.vocabulary.show_symbol(value),
             Type::Production => return self.vocabulary.show_production(value, None),
             Type::Dotted => return self.vocabulary.show_dotted(value),
+            Type::Features => {
+                let longest = TERM_BYTES_PER_ELEMENT * most.max(1) as usize;
+                return self.chart.lists.structures.show(value, longest);
+            }
             Type::Mark => return self.vocabulary.show_mark(Mark::numbered(value)),
             Type::Enum(_) => {
                 let longest = TERM_BYTES_PER_ELEMENT * most.max(1) as usize;

@@ -136,6 +136,9 @@ impl Vocabulary {
         if dot.is_none() && self.grammar.has_layouts() {
             return self.grammar.show_components(production, "→");
         }
+        if dot.is_none() && self.grammar.features().is_some() {
+            return self.grammar.show_with_features(production, "→");
+        }
         let show = |&Element { symbol, push }: &Element| match push {
             Some(index) => format!("{}[{}]", self.name(symbol), self.name(index)),
             None => self.show_symbol(symbol),

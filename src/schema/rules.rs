@@ -50,13 +50,15 @@ impl Schema {
         Err(suggest(error, name, Schema::names()))
     }
 
-    /// The schema that suits the grammar's formalism: `earley-fast`, `sig`, `indexed` or `mcfg`.
+    /// The schema that suits the grammar's formalism: `earley-fast`, `sig`, `indexed`, `mcfg` or
+    /// `features`.
     pub fn default_for(grammar: &Grammar) -> Result<Schema> {
         Schema::built_in(match grammar.formalism() {
             Formalism::ContextFree => "earley-fast",
             Formalism::Sequential => "sig",
             Formalism::Indexed => "indexed",
             Formalism::Mcfg => "mcfg",
+            Formalism::Features => "features",
         })
     }
 
@@ -139,6 +141,7 @@ impl Schema {
             Some("indexed") => Formalism::Indexed,
             Some("sequential") => Formalism::Sequential,
             Some("mcfg") => Formalism::Mcfg,
+            Some("features") => Formalism::Features,
             _ => Formalism::ContextFree,
         }
     }

@@ -38,7 +38,7 @@ impl Grammar {
         direction: Direction,
         bounds: Bounds,
     ) -> Result<impl Iterator<Item = Result<SemanticObject>> + use<>> {
-        self.require_context_free_or_indexed("generating")?;
+        self.require_semantics()?;
         let mut runner = Runner::new(self, bounds);
         check_request(&mut runner, semantics, direction)?;
         Ok(Deepening {
@@ -58,10 +58,14 @@ fn check_request(runner: &mut Runner, semantics: Semantics, direction: Direction
     let refuse =
         |message: String, help: &str| Err(Error::new(ErrorKind::Usage, message).with_help(help));
     if semantics != Semantics::Language && runner.formalism != Formalism::ContextFree {
-        let message = format!("`{semantics}` is not defined for a grammar with indices");
+        let message = format!(
+            "`{semantics}` is not defined for a grammar with {}",
+            runner.formalism.addition()
+        );
         return refuse(message, "only `language` is");
     }
-    if direction == Direction::TopDown && !semantics.has_directions() {
+    let has_directions = semantics.has_directions() && runner.formalism != Formalism::Features;
+    if direction == Direction::TopDown && !has_directions {
         return refuse(format!("`{semantics}` has only one form"), "ask for it bottom-up");
     }
     if !semantics.records_steps() && runner.bounds.max_steps.is_some() {

@@ -6,9 +6,11 @@
 //! Start at `runner.rs`, which runs such a file within `bounds.rs`. `analysis.rs` reads the analyses.
 //! `semantics.rs` reads a semantics into the values of `shape.rs`, which `object.rs` prints. On that
 //! stand `generate.rs` (list them all), `sample.rs` (draw sentences) and `verify/` (compare them).
+//! `clashes.rs` alone has an input: it finds why a feature grammar rejects one.
 
 mod analysis;
 mod bounds;
+mod clashes;
 mod generate;
 mod object;
 mod runner;
@@ -20,6 +22,7 @@ mod verify;
 
 pub use analysis::{Analysis, Citation, Conflict, Nonterminal};
 pub use bounds::Bounds;
+pub use clashes::{Clash, ClashSide};
 pub use object::SemanticObject;
 pub use semantics::{Direction, Semantics};
 pub use verify::{Check, CheckStatus};

@@ -17,7 +17,7 @@ const LARGEST_BOUND: u32 = 1 << 28;
 pub struct Runner {
     pub grammar: Grammar,
     pub bounds: Bounds,
-    /// Context-free if there are no indices, whatever the grammar declares.
+    /// Context-free if there are no indices or features, whatever the grammar declares.
     pub formalism: Formalism,
     /// Time is counted from here. It moves on while a caller has the turn.
     began: Instant,
@@ -28,8 +28,7 @@ impl Runner {
     pub fn new(grammar: &Grammar, mut bounds: Bounds) -> Runner {
         bounds.max_length = bounds.max_length.min(LARGEST_BOUND);
         bounds.limits.max_stack = Some(bounds.limits.stack_height(bounds.max_length));
-        let formalism =
-            if grammar.has_indices() { grammar.formalism() } else { Formalism::ContextFree };
+        let formalism = grammar.needed_formalism();
         let (began, prepared) = (Instant::now(), HashMap::new());
         Runner { grammar: grammar.clone(), bounds, formalism, began, prepared }
     }
@@ -110,6 +109,7 @@ impl Runner {
 
     fn check_finished(&self, run: &Run) -> Result<()> {
         match run.chart.stop {
+            _ if run.chart.lists.structures.overgrown_category().is_some() => run.check_finished(),
             Some(Stop::Items) => Err(self.out_of_room()),
             Some(Stop::Time) => Err(self.out_of_time()),
             _ => run.check_finished(),

@@ -18,7 +18,7 @@ impl Grammar {
     ///
     /// A length is drawn evenly from those that sentences have, and then each production evenly
     /// from those that can still meet it. Weights are not used, and sentences may repeat. For a
-    /// grammar with indices, the draw is from the sentences that [`generate`](Self::generate) finds.
+    /// grammar with indices or features, the draw is from what [`generate`](Self::generate) finds.
     ///
     /// # Errors
     ///
@@ -28,7 +28,7 @@ impl Grammar {
         seed: u64,
         bounds: Bounds,
     ) -> Result<impl Iterator<Item = Result<SemanticObject>> + use<>> {
-        self.require_context_free_or_indexed("generating")?;
+        self.require_semantics()?;
         let (mut runner, mut random) = (Runner::new(self, bounds), Rng::with_seed(seed));
         let vocabulary = Arc::new(Vocabulary::new(self));
         let source = Population::new(&mut runner, &vocabulary)?;

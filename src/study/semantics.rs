@@ -176,6 +176,11 @@ impl Runner {
                 let run = self.run("semantics/language", most, &[("min_length", least)])?;
                 return Ok((strings(&run, "sentence", Shape::Sentence)?, None));
             }
+            (Formalism::Features, _) => {
+                let run =
+                    self.run("semantics/language-features", most, &[("min_length", least)])?;
+                return Ok((strings(&run, "sentence", Shape::Sentence)?, None));
+            }
             (Formalism::Sequential, Direction::BottomUp) => {
                 self.run("semantics/language-sequential", most, &[])?
             }

@@ -23,6 +23,8 @@ pub enum GrammarFormat {
     Bnf,
     /// `mcfg`: a multiple context-free grammar.
     Mcfg,
+    /// `features`: a feature grammar, as NLTK writes them.
+    Features,
     /// `json`: the grammar of a fact file.
     Json,
 }
@@ -36,6 +38,7 @@ const FORMATS: &[(GrammarFormat, &str, &[&str])] = &[
     (GrammarFormat::Gr, "gr", &["gr"]),
     (GrammarFormat::Bnf, "bnf", &["bnf", "ebnf"]),
     (GrammarFormat::Mcfg, "mcfg", &["mcfg"]),
+    (GrammarFormat::Features, "features", &["fcfg"]),
     (GrammarFormat::Json, "json", &["json"]),
 ];
 
@@ -47,7 +50,7 @@ impl GrammarFormat {
 
     /// Whether this is the notation of a formalism that has the same name, and no other notation.
     pub(crate) fn is_formalism(self) -> bool {
-        matches!(self, Self::Mcfg)
+        matches!(self, Self::Mcfg | Self::Features)
     }
 
     /// The format that an extension, in lower case, stands for.

@@ -26,6 +26,8 @@ pub struct ReadOptions {
     /// Whether `chars` and `tokenize` find the grammar's words whatever their case. Set it together
     /// with [`ParserOptions::ignore_case`](crate::ParserOptions::ignore_case).
     pub ignore_case: bool,
+    /// The features to remove from a feature grammar, wherever they stand.
+    pub drop_feature: Vec<String>,
 }
 
 /// How a file holds its inputs.

@@ -83,6 +83,12 @@ impl Tree {
         self.grammar.symbol_count() + self.own_names.len() as Symbol - 1
     }
 
+    /// The same tree with bare categories: each node's label is its name, without features.
+    #[must_use]
+    pub fn without_features(self) -> Tree {
+        Tree { labels: Vec::new(), ..self }
+    }
+
     /// The topmost node.
     pub fn root(&self) -> Node<'_> {
         Node { tree: self, at: 0 }
@@ -106,7 +112,6 @@ impl Tree {
     }
 
     /// Gives each node that has a production a name and a label, in the order of `productions`.
-    #[allow(dead_code)]
     pub(crate) fn annotate(
         &mut self,
         names_and_labels: impl IntoIterator<Item = (String, String)>,

@@ -3,6 +3,7 @@
 mod dialects;
 mod fact_files;
 mod facts;
+mod features;
 mod grammars;
 mod inputs;
 mod mcfg;

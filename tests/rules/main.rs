@@ -2,6 +2,7 @@
 
 mod crepe_baseline;
 mod engines;
+mod features;
 mod language;
 mod random_programs;
 mod rule_files;

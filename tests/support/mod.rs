@@ -1,6 +1,7 @@
 //! What the integration tests share. Each test crate uses a part of it.
 #![allow(dead_code)]
 
+pub mod feature_oracle;
 pub mod grammars;
 pub mod oracle;
 

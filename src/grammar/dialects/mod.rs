@@ -9,6 +9,7 @@
 //! | What NLTK prints | `printed` |
 //! | `.gr` | `gr` |
 //! | Multiple context-free grammars | `mcfg`, beside this folder |
+//! | Feature grammars | `features`, beside this folder |
 //!
 //! `outline` looks ahead for what a reader must know early, such as the names that have
 //! productions. `brackets` and `weights` know the ways to write a weight, `unquoted` and `bnf` the characters of
@@ -37,8 +38,8 @@ mod weights;
 use outline::Outline;
 
 use super::builder::Builder;
-use super::mcfg;
 use super::model::Grammar;
+use super::{features, mcfg};
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::{Document, GrammarFormat, ReadOptions};
 
@@ -50,6 +51,7 @@ pub(super) fn read(document: Document, options: &ReadOptions) -> Result<Grammar>
     match format {
         // These formalisms check more than the builder does, so their readers finish the grammar.
         GrammarFormat::Mcfg => return mcfg::read(&document),
+        GrammarFormat::Features => return features::read_text(&document, options),
         GrammarFormat::Bnf => bnf::blank_comments(&mut document.text),
         _ => {}
     }

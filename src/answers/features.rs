@@ -1,0 +1,21 @@
+//! The features on the nodes of a tree.
+
+use super::reader::Reader;
+use crate::error::Result;
+use crate::tree::Tree;
+
+impl Reader<'_> {
+    /// Labels each node of a feature grammar's tree with what the whole tree makes of its category.
+    pub(super) fn add_features(&self, tree: &mut Tree, is_sentence: bool) -> Result<()> {
+        let Some(unified) = self.grammar().unify_derivation(tree.productions(), is_sentence) else {
+            return Ok(());
+        };
+        let labels = unified.labels().map(|(name, label)| {
+            // Text of this length takes about as much memory as an item.
+            self.budget.store(label.len() as u64 / 32)?;
+            self.budget.work(label.len()).map(|()| (name.to_owned(), label))
+        });
+        tree.annotate(labels.collect::<Result<Vec<_>>>()?);
+        Ok(())
+    }
+}
