@@ -62,7 +62,9 @@ pub use grammar::{
 };
 pub use notation::Value;
 pub use proof::{Proof, ProofStep};
-pub use record::{JsonWriter, LogWeight, Record, Request, TreeRecord, write_json_line};
+pub use record::{
+    JsonWriter, LogWeight, Record, Request, TreeRecord, TupleRecord, write_json_line,
+};
 pub use schema::{Engine, Schema};
 pub use study::{
     Analysis, Bounds, Check, CheckStatus, Citation, Clash, ClashSide, Conflict, Direction,

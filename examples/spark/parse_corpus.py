@@ -18,15 +18,19 @@ from pyspark import SparkContext, SparkFiles
 from pyspark.core.rdd import RDD
 
 
+def is_blank(text: str) -> bool:
+    return not text.replace("\ufeff", "").strip()
+
+
 def split_line(line: str) -> list[str]:
     """Spark ends a line at LF and CR. `chartlog batch` also does at these three characters."""
-    return re.split("[\x85\u2028\u2029]", line)
+    return [line] if is_blank(line) else re.split("[\x85\u2028\u2029]", line)
 
 
 def as_inputs(lines: Iterable[tuple[str, int]]) -> Iterator[str]:
     """Give each sentence its line in the whole file as its id, as a partition counts from 1."""
     for text, index in lines:
-        if text.replace("\ufeff", "").strip():
+        if not is_blank(text):
             yield json.dumps({"id": index + 1, "text": text})
 
 

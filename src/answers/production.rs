@@ -51,3 +51,10 @@ impl fmt::Debug for ProductionRef<'_> {
         fmt::Display::fmt(self, out)
     }
 }
+
+impl Grammar {
+    /// The production that facts and marginals know by this number, as in `S -> NP VP`.
+    pub fn production_text(&self, number: usize) -> Option<String> {
+        Some(self.show_production(self.production_written_at(number.try_into().ok()?)?))
+    }
+}

@@ -43,17 +43,29 @@ enum Format {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let mut request = args.request.clone();
-    (request.count, request.expected) = (true, true);
-    request.trees = request.trees.or(Some(1));
+    let request = &args.request;
     let parse = args.sentence.parse(&request.query)?;
-    match args.format {
-        _ if args.json => terminal::print_json(&report::record(&parse, &request))?,
-        Format::Tree => terminal::print_styled(|out| describe(out, &parse, &request))?,
-        Format::Penn => return export_trees(&parse, &request, display::trees_as_penn),
-        Format::Dot => return export_trees(&parse, &request, display::trees_as_dot),
-        Format::Svg => return export_trees(&parse, &request, display::trees_as_svg),
-    }
+    let exit = match args.format {
+        _ if args.json => return print_record(&parse, request),
+        Format::Tree => {
+            terminal::print_styled(|out| describe(out, &parse, request))?;
+            parse.verdict().into()
+        }
+        Format::Penn => export_trees(&parse, request, display::trees_as_penn)?,
+        Format::Dot => export_trees(&parse, request, display::trees_as_dot)?,
+        Format::Svg => export_trees(&parse, request, display::trees_as_svg)?,
+    };
+    parse.warnings().iter().for_each(|warning| terminal::warn(warning));
+    Ok(exit)
+}
+
+/// The goal always gets its count and a tree. Queried tuples get only what was asked for.
+fn print_record(parse: &Parse, asked: &Request) -> Outcome {
+    let mut for_goal = asked.clone();
+    (for_goal.count, for_goal.expected, for_goal.query) = (true, true, Vec::new());
+    for_goal.trees = asked.trees.or(Some(1));
+    let record = report::record(parse, &for_goal).with_query(parse, asked);
+    terminal::print_json(&record.with_option_names(terminal::flag))?;
     Ok(parse.verdict().into())
 }
 
@@ -70,7 +82,7 @@ fn describe_trees(out: &mut dyn Write, parse: &Parse, wanted: usize) -> Outcome<
     // Trees come first, so that a count that runs out of time does not cost them.
     let (trees, count) = (parse.trees(wanted), parse.count());
     let shown = trees.as_deref().unwrap_or_default();
-    let is_weighted = parse.parser().grammar().is_weighted();
+    let is_weighted = parse.is_weighted();
     let tally = count.as_ref().map(|count| tally(count, shown.len(), parse)).unwrap_or_default();
     report::verdict(out, parse, &tally)?;
     match (&trees, &count) {
@@ -87,6 +99,7 @@ fn describe_trees(out: &mut dyn Write, parse: &Parse, wanted: usize) -> Outcome<
             writeln!(out, "{FAINT}{}{FAINT:#}", heading.join(", "))?;
         }
         display::draw_tree(out, tree, terminal::width())?;
+        report::chosen_facts(out, tree)?;
     }
     Ok(())
 }
@@ -98,7 +111,7 @@ fn tally(count: &Count, shown: usize, parse: &Parse) -> String {
         _ if parse.is_partial() => format!("at least {}", display::plural(count, "tree")),
         _ => display::plural(count, "tree"),
     };
-    let order = if parse.parser().grammar().is_weighted() { "best" } else { "first" };
+    let order = if parse.is_weighted() { "best" } else { "first" };
     match shown {
         _ if shown == 0 || *count == shown as u64 => total,
         1 => format!("{total}, showing the {order} (--trees K shows more)"),
@@ -107,8 +120,13 @@ fn tally(count: &Count, shown: usize, parse: &Parse) -> String {
 }
 
 fn export_trees(parse: &Parse, request: &Request, write: fn(&[Tree]) -> String) -> Outcome {
-    let trees = parse.trees(request.trees.unwrap_or(1));
-    report::aside(parse, request)?;
+    // Random trees take the place of the best ones, so that another program can read them.
+    let mut rest = request.clone();
+    let trees = match rest.sample.take() {
+        Some(count) => parse.sample(count, request.seed),
+        None => parse.trees(request.trees.unwrap_or(1)),
+    };
+    report::aside(parse, &rest)?;
     match trees {
         Ok(trees) if trees.is_empty() => {}
         Ok(trees) => terminal::print(|out| Ok(out.write_all(write(&trees).as_bytes())?))?,

@@ -1,7 +1,8 @@
 //! What `parse` and `explain` say to a person: `report.rs` about any result, `rejection.rs` about
-//! where a sentence fails, and `prefix.rs` about surprisal and next words. Trees, proofs and tables
-//! are drawn by `chartlog::display`.
+//! where a sentence fails, `prefix.rs` about surprisal and next words, and `tuples.rs` about a
+//! queried relation. Trees, proofs and tables are drawn by `chartlog::display`.
 
 mod prefix;
 mod rejection;
 pub mod report;
+mod tuples;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::corpus::Case;
-use crate::{Error, Parse, Parser, Record, Schema, Verdict};
+use crate::{Error, Parse, Parser, Record, Schema, Tree, Verdict};
 
 /// One schema, with its result for each case of the corpus.
 pub struct Contender {
@@ -56,4 +56,10 @@ impl Contender {
     pub fn parse_again(&self, case: &Case) -> Option<Parse> {
         case.parse(&self.parsers[case.file]).ok()
     }
+}
+
+/// What makes two schemata's trees the same. Trees that choose facts, such as arcs, are the same if
+/// they choose the same, whatever shape each schema gives them.
+pub fn identity(tree: &Tree) -> String {
+    if tree.facts().is_empty() { tree.to_json() } else { format!("{:?}", tree.facts()) }
 }

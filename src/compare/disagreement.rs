@@ -1,6 +1,6 @@
 //! Inputs on which schemata contradict each other.
 
-use super::contender::{Cell, Contender};
+use super::contender::{Cell, Contender, identity};
 use super::corpus::{Case, Corpus};
 use crate::display::{self, printable, proof_as_table};
 
@@ -39,6 +39,7 @@ fn is_disputed(contenders: &[Contender], case: usize) -> bool {
     differ(records().map(|it| it.verdict))
         || differ(records().filter_map(|it| it.count.as_ref()))
         || differ(finished(contenders, case).filter_map(|cell| cell.tree_digest))
+        || records().any(|record| !record.warnings.is_empty())
 }
 
 /// Where two schemata give equally many trees but not the same, a tree that only one of them has.
@@ -52,11 +53,12 @@ fn odd_tree(contenders: &[Contender], case: &Case, index: usize) -> Option<Strin
     let (second, _) = listed.find(|(_, other)| other.0 == count && other.1 != digest)?;
     let trees = |contender: &Contender| {
         let trees = contender.parse_again(case)?.trees(count.parse().ok()?).ok()?;
-        Some(trees.iter().map(ToString::to_string).collect::<Vec<_>>())
+        Some(trees.into_iter().map(|tree| (identity(&tree), tree)).collect::<Vec<_>>())
     };
     let [first, second] = [(first, trees(first)?), (second, trees(second)?)];
     [(&second, &first), (&first, &second)].into_iter().find_map(|((has, own), (lacks, other))| {
-        let tree = display::shortened(own.iter().find(|tree| !other.contains(tree))?, LONGEST_TREE);
+        let (_, tree) = own.iter().find(|tree| other.iter().all(|it| it.0 != tree.0))?;
+        let tree = display::shortened(&tree.to_string(), LONGEST_TREE);
         let [has, lacks] = [has, lacks].map(|it| printable(it.schema.name()));
         Some(format!("\n\nA tree that {has} gives and {lacks} does not:\n\n  {}", printable(&tree)))
     })
@@ -84,6 +86,10 @@ fn evidence(corpus: &Corpus, contenders: &[Contender], index: usize) -> String {
         Some(format!("\n\nThe proof by {name}:\n\n{}", proof_as_table(&proof, MOST_STEPS)))
     });
     let (title, words) = (corpus.title(case), case.words());
-    let details: String = odd_tree(contenders, case, index).into_iter().chain(proof).collect();
+    let warnings = contenders.iter().flat_map(|contender| {
+        let warnings = contender.cells[index].record.warnings.iter();
+        warnings.map(|it| format!("\n\n{}: {}", printable(contender.schema.name()), printable(it)))
+    });
+    let details: String = warnings.chain(odd_tree(contenders, case, index)).chain(proof).collect();
     format!("The shortest is {title}:\n\n  {words}\n\n{answers}{details}")
 }

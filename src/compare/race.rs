@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use super::contender::{Cell, Contender};
+use super::contender::{Cell, Contender, identity};
 use super::corpus::{Case, Corpus, File};
 use crate::{Interrupt, Parse, Parser, ParserOptions, Record, Request, Result, Schema, Verdict};
 
@@ -169,7 +169,8 @@ fn digest_trees(parse: &Parse, record: &mut Record) -> Option<u64> {
     let most = (MOST_WORDS / (parse.input().length() as usize).max(1)).clamp(1, MOST_TREES);
     let is_complete = count.parse().is_ok_and(|count: usize| count <= most);
     let trees = parse.trees(if is_complete { most } else { most.min(10) }).ok()?;
-    let mut trees: Vec<String> = trees.iter().map(|tree| tree.to_json()).collect();
+    record.warnings = parse.warnings();
+    let mut trees: Vec<String> = trees.iter().map(identity).collect();
     trees.sort_unstable();
     let mut hasher = DefaultHasher::new();
     trees.hash(&mut hasher);

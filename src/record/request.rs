@@ -23,7 +23,7 @@ pub struct Request {
     /// Give the time, the inferences, and the work of each rule
     #[cfg_attr(feature = "cli", arg(long))]
     pub stats: bool,
-    /// Give the tuples of a relation; may be repeated
+    /// Give the tuples of a relation, and for each what --count, --inside and --trees ask; may be repeated
     #[cfg_attr(feature = "cli", arg(long, value_name = "RELATION"))]
     pub query: Vec<String>,
     /// Give, for each k, the log of the weight of all sentences that begin with the first k words
@@ -32,4 +32,20 @@ pub struct Request {
     /// Give the words that can follow the input, with their probabilities
     #[cfg_attr(feature = "cli", arg(long))]
     pub next: bool,
+    /// Give the expected number of uses of each production and weighted fact
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub marginals: bool,
+    /// Draw K random trees, each as likely as its share of the inside weight
+    #[cfg_attr(feature = "cli", arg(long, value_name = "K"))]
+    pub sample: Option<usize>,
+    /// Where the random draws start; each input gets the same
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t, requires = "sample"))]
+    pub seed: u64,
+}
+
+impl Request {
+    /// Whether it asks for a count, trees or an inside weight, which queried tuples then get too.
+    pub fn asks_about_derivations(&self) -> bool {
+        self.count || self.inside || self.trees.is_some()
+    }
 }

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
+use super::parts::{LogWeight, TreeRecord, TupleRecord, raw};
 use super::request::Request;
 use crate::display::{OptionNamer, rename_options};
-use crate::{Error, ErrorKind, NextWord, Parse, Result, RuleStats, Tree, Value, Verdict};
+use crate::{Error, ErrorKind, Marginal, NextWord, Parse, Result, RuleStats, Value, Verdict};
 
 /// The result for one input. It serialises as a line of `chartlog batch`, without the keys that
 /// are empty.
@@ -31,6 +32,9 @@ pub struct Record {
     /// Whether the input was accepted but a limit may have hidden trees.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub partial: bool,
+    /// Why the trees, the count or a weight may be wrong.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
     /// The number of items in the chart.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub items: Option<u64>,
@@ -52,6 +56,12 @@ pub struct Record {
     /// What can follow the whole input.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub next: Option<Vec<NextWord>>,
+    /// Trees that were drawn at random.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub samples: Option<Vec<TreeRecord>>,
+    /// The expected uses of each production and weighted fact.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub marginals: Option<BTreeMap<String, Vec<Marginal>>>,
     /// On a rejection, how many tokens could still begin a sentence.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<u32>,
@@ -61,6 +71,9 @@ pub struct Record {
     /// The tuples of each relation that was asked for.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub query: BTreeMap<String, Vec<Vec<Value>>>,
+    /// The same tuples, each with its own count, trees or inside weight.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub derivations: BTreeMap<String, Vec<TupleRecord>>,
     /// The time spent on this input.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds: Option<f64>,
@@ -73,36 +86,6 @@ pub struct Record {
     /// The input's `meta`, unchanged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub meta: Option<Box<RawValue>>,
-}
-
-/// One tree of a [`Record`].
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct TreeRecord {
-    /// The tree as JSON text, as [`Tree::to_json`] gives it.
-    #[serde(serialize_with = "raw")]
-    pub tree: String,
-    /// Its weight, if anything has weights.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub log_weight: Option<LogWeight>,
-}
-
-/// The natural log of a weight. JSON has no number for either infinity, so they become strings.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LogWeight(pub f64);
-
-impl Serialize for LogWeight {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match self.0 {
-            f64::INFINITY => out.serialize_str("infinite"),
-            f64::NEG_INFINITY => out.serialize_str("-infinite"),
-            finite => out.serialize_f64(finite),
-        }
-    }
-}
-
-fn raw<S: Serializer>(json: &str, out: S) -> Result<S::Ok, S::Error> {
-    serde_json::from_str::<&RawValue>(json).map_err(serde::ser::Error::custom)?.serialize(out)
 }
 
 fn verdict<S: Serializer>(verdict: &Option<Verdict>, out: S) -> Result<S::Ok, S::Error> {
@@ -135,15 +118,55 @@ impl Record {
         if matches!(parse.verdict(), Verdict::Accept | Verdict::Reject) {
             self.add_answers(parse, request);
         }
-        for relation in &request.query {
-            let tuples = self.keep(parse.query(relation));
-            self.query.extend(tuples.map(|tuples| (relation.clone(), tuples)));
-        }
+        self = self.with_query(parse, request);
         if request.stats {
             self.seconds = Some(parse.elapsed().as_secs_f64());
             (self.inferences, self.rules) = (Some(parse.inferences()), Some(parse.rule_stats()));
         }
         self
+    }
+
+    /// Adds only the tuples of the relations in `request`, and for each tuple the count, the trees
+    /// and the inside weight, as far as `request` asks for those.
+    #[must_use]
+    pub fn with_query(mut self, parse: &Parse, request: &Request) -> Record {
+        for relation in &request.query {
+            let Some(tuples) = self.keep(parse.query(relation)) else { continue };
+            self.query.insert(relation.clone(), tuples);
+            if request.asks_about_derivations() && parse.reason().is_none() {
+                // The answers for the goal are whole, even if there is no room for these.
+                let was_partial = self.partial;
+                let tuples = self.derivations_of(parse, relation, request);
+                self.derivations.extend(tuples.map(|tuples| (relation.clone(), tuples)));
+                self.partial = was_partial;
+            }
+        }
+        self.warn_of(parse.warnings());
+        self
+    }
+
+    fn warn_of(&mut self, mut warnings: Vec<String>) {
+        warnings.retain(|warning| !self.warnings.contains(warning));
+        self.warnings.append(&mut warnings);
+    }
+
+    fn derivations_of(
+        &mut self,
+        parse: &Parse,
+        relation: &str,
+        request: &Request,
+    ) -> Option<Vec<TupleRecord>> {
+        let found = self.keep(parse.derivations(relation))?;
+        let counts = request.count.then(|| self.keep(found.counts())).flatten();
+        let trees = request.trees.and_then(|count| self.keep(found.trees(count)));
+        let log_insides = request.inside.then(|| self.keep(found.log_insides())).flatten();
+        let record = |(at, tuple): (usize, &Vec<Value>)| TupleRecord {
+            tuple: tuple.clone(),
+            count: counts.as_ref().map(|counts| counts[at].to_string()),
+            trees: trees.as_ref().map(|trees| TreeRecord::of_each(&trees[at], parse)),
+            log_inside: log_insides.as_ref().map(|logs| LogWeight(logs[at])),
+        };
+        Some(found.tuples().iter().enumerate().map(record).collect())
     }
 
     /// Puts the caller's own names for the library's options into `reason`.
@@ -155,16 +178,7 @@ impl Record {
     fn add_answers(&mut self, parse: &Parse, request: &Request) {
         self.items = Some(parse.items());
         if let Some(count) = request.trees {
-            let record = |tree: &Tree| TreeRecord {
-                tree: tree.to_json(),
-                log_weight: parse
-                    .parser()
-                    .grammar()
-                    .is_weighted()
-                    .then(|| LogWeight(tree.log_weight())),
-            };
-            self.trees =
-                self.keep(parse.trees(count)).map(|trees| trees.iter().map(record).collect());
+            self.trees = self.keep(parse.trees(count)).map(|it| TreeRecord::of_each(&it, parse));
         }
         if request.count {
             let count = parse.count();
@@ -182,6 +196,14 @@ impl Record {
             let logs = prefix.log_weights().iter().copied().map(LogWeight);
             self.log_prefix = request.prefix.then(|| logs.collect());
             self.next = request.next.then(|| self.keep(prefix.next_words())).flatten();
+            self.warn_of(prefix.warnings());
+        }
+        if let Some(count) = request.sample {
+            let trees = self.keep(parse.sample(count, request.seed));
+            self.samples = trees.map(|trees| TreeRecord::of_each(&trees, parse));
+        }
+        if request.marginals {
+            self.marginals = self.keep(parse.marginals());
         }
         if request.expected {
             (self.position, self.expected) =

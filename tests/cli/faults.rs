@@ -176,3 +176,11 @@ fn a_schema_that_uses_no_grammar_needs_none() {
     }
     scratch.run("compare -s twice.dl -s earley in.txt").ends(2, "no grammar");
 }
+
+/// The Spark example is tested on the same lines, in python/tests/test_many.py.
+#[test]
+fn the_rarer_line_ends_count_as_lines() {
+    let scratch = Scratch::new();
+    scratch.write("in.txt", "a\u{2028}b\n\u{2029}\nc\u{85}\nd\n");
+    assert_eq!(scratch.run("batch -g english.cfg in.txt").column("id"), json!([1, 2, 4, 6]));
+}

@@ -1,6 +1,7 @@
 //! The command, as a user runs it. `scratch` gives each test a folder to run it in.
 #![cfg(feature = "cli")]
 
+mod answers;
 mod batch;
 mod batch_resume;
 mod browser;

@@ -23,6 +23,7 @@ fn real_records_are_valid_and_use_every_key_and_verdict() {
     scratch.write("cycle.cfg", "S -> S | S S | 'a'\n");
     scratch.write("indices.cfg", "S -> A[X]\nA[X] -> 'a'\n");
     scratch.write("a.txt", "a\n");
+    scratch.write("arcs.jsonl", json!({"text": "a", "facts": {"arc": [[0, 1]]}}).to_string());
     // The short cut is accepted long before the long way has been parsed.
     let edges = Vec::from_iter((0..40).map(|at| (at, at + 1, "a")).chain([(0, 40, "a")]));
     scratch.write("short-cut.jsonl", json!({"edges": edges}).to_string());
@@ -33,6 +34,9 @@ fn real_records_are_valid_and_use_every_key_and_verdict() {
         "-g cycle.cfg a.txt",
         "-g cycle.cfg -s earley --max-items 600 short-cut.jsonl",
         "-g indices.cfg -s earley a.txt",
+        "-g english.pcfg --marginals --sample 2 --prefix --next english.txt",
+        "-g cycle.cfg --next a.txt",
+        "-s eisner --marginals arcs.jsonl",
     ];
     let (mut keys, mut verdicts) = (BTreeSet::new(), BTreeSet::new());
     for arguments in runs {

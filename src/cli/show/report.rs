@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use chartlog::display::{self, printable};
-use chartlog::{Parse, Record, Request, Value, Verdict};
+use chartlog::{Marginal, Parse, Record, Request, Tree, Value, Verdict};
 
-use super::{prefix, rejection};
+use super::{prefix, rejection, tuples};
 use crate::terminal::{self, BAD, GOOD, STRONG, remark};
 
 pub fn record(parse: &Parse, request: &Request) -> Record {
@@ -33,7 +33,7 @@ pub fn verdict(out: &mut dyn Write, parse: &Parse, found: &str) -> io::Result<()
     }
 }
 
-/// The answers to `--inside`, `--query` and `--stats`.
+/// The answers that follow the trees: to `--inside`, `--query`, `--stats` and the like.
 pub fn extras(out: &mut dyn Write, parse: &Parse, request: &Request) -> io::Result<()> {
     if request.inside && parse.verdict() == Verdict::Accept {
         writeln!(out)?;
@@ -46,11 +46,14 @@ pub fn extras(out: &mut dyn Write, parse: &Parse, request: &Request) -> io::Resu
     if request.prefix || request.next {
         prefix::describe(out, parse, request)?;
     }
-    for relation in &request.query {
-        match parse.query(relation) {
-            Ok(tuples) => write_tuples(out, relation, &tuples)?,
-            Err(error) => remark(out, "no tuples", &error.to_string())?,
+    if parse.verdict() == Verdict::Accept {
+        request.sample.map_or(Ok(()), |count| write_samples(out, parse, count, request.seed))?;
+        if request.marginals {
+            write_marginals(out, parse)?;
         }
+    }
+    for relation in &request.query {
+        tuples::write(out, parse, relation, request)?;
     }
     if request.stats {
         write_stats(out, parse)?;
@@ -71,13 +74,43 @@ pub fn aside(parse: &Parse, request: &Request) -> io::Result<()> {
     Ok(())
 }
 
-fn write_tuples(out: &mut dyn Write, relation: &str, tuples: &[Vec<Value>]) -> io::Result<()> {
-    writeln!(out, "\n{STRONG}{relation}{STRONG:#}: {}", display::plural(tuples.len(), "tuple"))?;
-    for tuple in tuples {
-        let values: Vec<String> = tuple.iter().map(Value::to_string).collect();
-        writeln!(out, "  {relation}({})", printable(&values.join(", ")))?;
+/// The weighted facts that a tree's proof chose, a line for each relation.
+pub fn chosen_facts(out: &mut dyn Write, tree: &Tree) -> io::Result<()> {
+    for (relation, chosen) in tree.facts() {
+        let facts: Vec<String> = chosen.iter().map(|tuple| tuples::show(relation, tuple)).collect();
+        writeln!(out, "\n{}", facts.join(", "))?;
     }
     Ok(())
+}
+
+fn write_samples(out: &mut dyn Write, parse: &Parse, count: usize, seed: u64) -> io::Result<()> {
+    writeln!(out)?;
+    match parse.sample(count, seed) {
+        Ok(trees) => {
+            writeln!(out, "{STRONG}samples{STRONG:#}: {}", display::plural(trees.len(), "tree"))?;
+            display::trees_as_penn(&trees).lines().try_for_each(|tree| writeln!(out, "  {tree}"))
+        }
+        Err(error) => remark(out, "no samples", &error.to_string()),
+    }
+}
+
+fn write_marginals(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
+    writeln!(out)?;
+    let marginals = match parse.marginals() {
+        Ok(marginals) => marginals,
+        Err(error) => return remark(out, "no marginals", &error.to_string()),
+    };
+    // A person knows a production by its text, and not by its number.
+    let grammar = parse.parser().grammar();
+    let row = |relation: &str, Marginal { tuple, expected, .. }: &Marginal| {
+        let used = match (relation, &tuple[..]) {
+            ("production", &[Value::Number(number)]) => grammar.production_text(number as usize),
+            _ => None,
+        };
+        vec![format!("{expected:.6}"), used.unwrap_or_else(|| tuples::show(relation, tuple))]
+    };
+    let rows = marginals.iter().flat_map(|(name, all)| all.iter().map(move |it| row(name, it)));
+    writeln!(out, "{}", display::table(&["expected", "uses of"], rows, |column| column == 0))
 }
 
 fn write_stats(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {

@@ -1,0 +1,58 @@
+//! The answer to `--query`: each tuple, with its count, inside weight and trees if those are asked for.
+
+use std::io::{self, Write};
+
+use chartlog::display::{self, printable};
+use chartlog::{Parse, Request, Result, Value};
+
+use crate::terminal::{STRONG, remark};
+
+/// As in a rule: `span(NP, 0, 2)`.
+pub fn show(relation: &str, tuple: &[Value]) -> String {
+    let values: Vec<String> = tuple.iter().map(Value::to_string).collect();
+    format!("{relation}({})", printable(&values.join(", ")))
+}
+
+pub fn write(
+    out: &mut dyn Write,
+    parse: &Parse,
+    relation: &str,
+    request: &Request,
+) -> io::Result<()> {
+    let tuples = match parse.query(relation) {
+        Ok(tuples) => tuples,
+        Err(error) => return remark(out, "no tuples", &error.to_string()),
+    };
+    writeln!(out, "\n{STRONG}{relation}{STRONG:#}: {}", display::plural(tuples.len(), "tuple"))?;
+    let mut lines: Vec<String> = tuples.iter().map(|tuple| show(relation, tuple)).collect();
+    let is_asked = request.asks_about_derivations() && parse.reason().is_none();
+    let added =
+        if is_asked { add_derivations(&mut lines, parse, relation, request) } else { Ok(()) };
+    lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+    added.or_else(|error| remark(out, "not all is known of each tuple", &error.to_string()))
+}
+
+fn add_derivations(
+    lines: &mut [String],
+    parse: &Parse,
+    relation: &str,
+    request: &Request,
+) -> Result<()> {
+    let found = parse.derivations(relation)?;
+    if request.count {
+        for (line, count) in lines.iter_mut().zip(found.counts()?) {
+            *line += &format!("  count {count}");
+        }
+    }
+    if request.inside {
+        for (line, log) in lines.iter_mut().zip(found.log_insides()?) {
+            *line += &format!("  inside {}", display::weight(log));
+        }
+    }
+    if let Some(count) = request.trees {
+        for (line, trees) in lines.iter_mut().zip(found.trees(count)?) {
+            line.extend(display::trees_as_penn(&trees).lines().map(|tree| format!("\n    {tree}")));
+        }
+    }
+    Ok(())
+}

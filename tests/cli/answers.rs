@@ -1,0 +1,72 @@
+//! Marginals, samples, warnings, and the answers for each queried tuple.
+
+use serde_json::json;
+
+use crate::scratch::Scratch;
+
+fn catalan() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("g.cfg", "S -> S S [0.5] | 'a' [0.5]");
+    scratch.write("in.txt", "aaa\n");
+    scratch
+}
+
+#[test]
+fn each_queried_tuple_gets_what_was_asked_for_and_no_more() {
+    let scratch = catalan();
+    let run = |flags: &str| scratch.run(&format!("{flags} -g g.cfg -s cyk --chars --query span"));
+    let of_whole = |flags: &str| {
+        let record = run(flags).ends(0, "").records().remove(0);
+        let tuples = record["derivations"]["span"].as_array().cloned().unwrap_or_default();
+        tuples.into_iter().find(|it| it["tuple"] == json!(["S", 0, 3]))
+    };
+    assert_eq!(of_whole("batch in.txt --count"), Some(json!({"tuple": ["S", 0, 3], "count": "2"})));
+    assert_eq!(of_whole("parse aaa --json"), None);
+    let whole = of_whole("parse aaa --json --inside --trees 5").unwrap();
+    assert!((whole["log_inside"].as_f64().unwrap() - 0.0625_f64.ln()).abs() < 1e-9);
+    assert_eq!((whole["trees"].as_array().unwrap().len(), whole.get("count")), (2, None));
+
+    let shown = run("parse aaa --count --inside --trees 1").out;
+    let line = "  span(S, 0, 2)  count 1  inside 0.125 (log -2.079442)\n    (S (S a) (S a))\n";
+    assert!(shown.contains(line), "{shown}");
+    assert!(run("parse aaa").out.contains("  span(S, 0, 2)\n"));
+}
+
+#[test]
+fn marginals_are_shown_by_production_and_recorded_by_number() {
+    let scratch = catalan();
+    let run = scratch.run("batch -g g.cfg --chars --marginals in.txt");
+    let uses = json!([{"tuple": [0], "expected": 2.0}, {"tuple": [1], "expected": 3.0}]);
+    assert_eq!(run.records()[0]["marginals"], json!({"production": uses}));
+    let shown = scratch.run("parse -g g.cfg --chars --marginals aaa").out;
+    assert!(shown.contains("2.000000  S -> S S\n3.000000  S -> 'a'\n"), "{shown}");
+}
+
+#[test]
+fn samples_follow_the_seed() {
+    let scratch = catalan();
+    let draw = |seed: u32| {
+        scratch
+            .run(&format!("parse -g g.cfg --chars aaaaa --format penn --sample 9 --seed {seed}"))
+            .out
+    };
+    assert_eq!((draw(1).lines().count(), draw(1) == draw(1), draw(1) == draw(2)), (9, true, false));
+    let record = scratch.run("batch -g g.cfg --chars --sample 4 in.txt").records().remove(0);
+    assert_eq!(record["samples"].as_array().unwrap().len(), 4);
+}
+
+#[test]
+fn a_mirrored_tree_is_warned_of_and_fails_a_comparison() {
+    let scratch = Scratch::new();
+    let rules = "include!(\"cyk\");\n#[replaces(\"prepend\")]\n\
+                 suffix(d, i, k) <-- suffix(e, j, k), dot(d, y, e), span(y, i, j);\n";
+    scratch.write("mirror.dl", rules);
+    scratch.write("g.cfg", "S -> N 's' N\nN -> 'd' | 'm'");
+    scratch.run("parse -g g.cfg -s mirror.dl --chars dsm").ends(0, "warning: a tree has the words");
+    let run = scratch.run("parse -g g.cfg -s mirror.dl --chars dsm --json");
+    assert_eq!(run.records()[0]["warnings"].as_array().unwrap().len(), 1);
+    for other in ["cyk", "mirror.dl"] {
+        let command = format!("compare -g g.cfg -s {other} -s mirror.dl --chars --sentence dsm");
+        assert!(scratch.run(&command).ends(1, "").out.contains("a tree has the words `m s d`"));
+    }
+}
