@@ -5,6 +5,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 
 use crate::Result;
+use crate::dependencies::dependencies;
 use crate::peers::Peer;
 use crate::race::{Bench, Contestant, Outcome};
 use crate::report::Target;
@@ -23,6 +24,8 @@ pub enum Group {
     Scale,
     /// Best trees under a treebank-like grammar
     Weights,
+    /// Eisner's dependency parser against plain Python
+    Dependencies,
     /// Prefix weights against inside weights
     Prefixes,
     /// Lattices whose positions are time stamps
@@ -58,6 +61,7 @@ impl Group {
             Self::Count => count,
             Self::Scale => scale,
             Self::Weights => weights,
+            Self::Dependencies => dependencies,
             Self::Prefixes => words::prefixes,
             Self::Lattices => words::lattices,
             Self::Indexed => indexed,
@@ -180,7 +184,14 @@ fn weights(bench: &Bench, workloads: &Workloads) -> Targets {
         bench.batch("100 best", &treebank, &["--trees", "100"]),
     ];
     let [recognition, best, hundred] = bench.race("Treebank, 30 tokens", field);
+    let corpus = workloads.treebank_corpus()?;
+    let field = [
+        bench.batch("inside", &corpus, &["--inside"]),
+        bench.batch("marginals", &corpus, &["--marginals"]),
+    ];
+    let [inside, marginals] = bench.race("Treebank, 40 sentences", field);
     Ok(vec![
+        Target::at_most("Treebank: time of marginals / inside", 2.0, marginals.time_over(&inside)),
         Target::at_most("Treebank: time of best / recognition", 5.0, best.time_over(&recognition)),
         Target::at_most("Treebank: time of 100 best / best", 2.0, hundred.time_over(&best)),
         Target::at_most("Treebank, 100 best: MB", 1000.0, hundred.megabytes()),

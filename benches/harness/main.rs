@@ -3,6 +3,7 @@
 mod answers;
 mod crepe_earley;
 mod crepe_peer;
+mod dependencies;
 mod groups;
 mod peers;
 mod process;

@@ -98,6 +98,15 @@ impl Bench {
         Self { binary, folder, peers, runs, cap: Duration::from_secs(cap), failures: Cell::new(0) }
     }
 
+    pub fn binary(&self) -> &Path {
+        &self.binary
+    }
+
+    /// Where the last output of a contestant in a race is.
+    pub fn output(&self, title: &str, label: &str) -> PathBuf {
+        self.folder.join(file_stem(&format!("{title} {label}"))).with_extension("out")
+    }
+
     pub fn failures(&self) -> usize {
         self.failures.get()
     }
@@ -147,10 +156,10 @@ impl Bench {
     }
 
     fn run_once(&self, title: &str, contestant: &mut Contestant, outcome: &mut Outcome) -> Result {
-        let stem = self.folder.join(file_stem(&format!("{title} {}", contestant.label)));
-        let (output, errors) = (stem.with_extension("out"), stem.with_extension("err"));
+        let output = self.output(title, &contestant.label);
+        let errors = output.with_extension("err");
         let command = &mut contestant.command;
-        fs::write(stem.with_extension("sh"), format!("{command:?}\n"))?;
+        fs::write(output.with_extension("sh"), format!("{command:?}\n"))?;
         command.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(File::create(&errors)?);
 
         let cap = self.cap.max(contestant.allowance);
