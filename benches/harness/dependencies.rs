@@ -49,7 +49,8 @@ pub fn dependencies(bench: &Bench, workloads: &Workloads) -> Result<Vec<Target>>
 /// An input with a weight on every arc.
 fn sentence(random: &mut Rng) -> Value {
     let pairs = (0..=WORDS).flat_map(|head| (1..=WORDS).map(move |dependent| [head, dependent]));
-    let arc = |pair| json!({"tuple": pair, "log_weight": f64::from(random.i32(-9_999_999..0)) / 1e6});
+    let arc =
+        |pair| json!({"tuple": pair, "log_weight": f64::from(random.i32(-9_999_999..0)) / 1e6});
     let arcs: Vec<Value> = pairs.filter(|[head, dependent]| head != dependent).map(arc).collect();
     let tokens: Vec<String> = (1..=WORDS).map(|word| format!("w{word}")).collect();
     json!({"tokens": tokens, "facts": {"arc": arcs}})

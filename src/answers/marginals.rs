@@ -26,7 +26,7 @@ pub struct Marginal {
 impl Parse {
     /// The expected uses of each production, under `production`, of each fact of a `#[leaf]`
     /// relation, under its name, and of each rule with a weight, under `#rule`. They are sorted by
-    /// tuple, and zeros are left out.
+    /// tuple. Those below 1e-9 are taken as 0 and left out.
     ///
     /// This fails if the sum of the weights diverges, or the expected size of a tree is infinite.
     ///
@@ -40,13 +40,18 @@ impl Parse {
     /// # Ok::<(), chartlog::Error>(())
     /// ```
     pub fn marginals(&self) -> Result<BTreeMap<String, Vec<Marginal>>> {
+        self.marginals_above(1e-9)
+    }
+
+    /// As [`Parse::marginals`], with another bound for those that are left out.
+    pub(crate) fn marginals_above(&self, least: f64) -> Result<BTreeMap<String, Vec<Marginal>>> {
         self.read(BTreeMap::new(), |reader| {
             reader.audit()?;
             let inside = reader.inside()?;
             let uses = reader.proofs.forest.expected_uses(inside, 0, reader.budget)?;
             let uses = uses.ok_or_else(|| reader.unbounded("there are no marginals", inside))?;
             let mut sums: BTreeMap<&str, BTreeMap<Vec<Value>, f64>> = BTreeMap::new();
-            for (leaf, expected) in uses.into_iter().enumerate().filter(|&(_, it)| it > 0.0) {
+            for (leaf, expected) in uses.into_iter().enumerate().filter(|&(_, it)| it > least) {
                 if let Some((relation, tuple)) = reader.weighted_tuple(leaf)? {
                     *sums.entry(relation).or_default().entry(tuple).or_default() += expected;
                 }
