@@ -21,7 +21,8 @@
 //! [`Parser::parse_many`] gives a [`Record`] for each of many inputs, on several threads, and
 //! [`compare`] runs schemata side by side.
 //! Without an input, there are [`Analysis`], [`Grammar::generate`] and [`Grammar::verify`].
-//! [`InputFile`] and [`Suite`] read files of inputs.
+//! [`InputFile`] and [`Suite`] read files of inputs. A [`Trainer`] estimates weights from sentences,
+//! and a [`Treebank`] a grammar from trees.
 //!
 //! Nothing here prints, exits or panics on its input. The default feature `cli` builds the
 //! `chartlog` command; turn it off to leave out that command's dependencies.
@@ -29,6 +30,7 @@
 mod answers;
 mod budget;
 mod compare;
+mod cure;
 pub mod display;
 mod driver;
 mod engine;
@@ -45,6 +47,7 @@ mod record;
 mod schema;
 mod study;
 mod text;
+mod train;
 mod tree;
 mod unify;
 
@@ -53,6 +56,7 @@ pub use budget::{Interrupt, Limits};
 pub use compare::{
     CompareOptions, Comparison, ComparisonTable, Corpus, Figure, compare, schemata_for,
 };
+pub use cure::Cure;
 pub use driver::{ChartItem, Expected, Parse, Parser, ParserOptions, RuleStats, Verdict};
 pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Semiring};
@@ -71,6 +75,7 @@ pub use study::{
     Nonterminal, SemanticObject, Semantics,
 };
 pub use text::{Encoding, GrammarFormat, InputFormat, ReadOptions};
+pub use train::{LeftOut, Round, Trainer};
 pub use tree::{Node, Tree, Visit};
 
 #[cfg(doctest)]

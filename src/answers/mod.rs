@@ -8,7 +8,8 @@
 //! the forest. `shape` turns one derivation into a tree, and `audit` finds the faults of a user's
 //! rules that would otherwise give a wrong answer in silence, with `words` to compare a tree's
 //! words with the input. `edges` shows the parts of a lattice, and `prefix` is the public face of
-//! parsing word by word. `features` labels the nodes of a feature grammar's trees.
+//! parsing word by word. `features` labels the nodes of a feature grammar's trees, and
+//! `unknown_words` shows the words that a stand-in was parsed for.
 
 mod audit;
 mod edges;
@@ -20,6 +21,7 @@ mod production;
 mod reader;
 mod shape;
 mod tuples;
+mod unknown_words;
 mod words;
 
 pub use marginals::Marginal;

@@ -44,6 +44,7 @@ impl Reader<'_> {
                 self.check_words(derivation, &leaves, &mut tree);
             }
             self.add_features(&mut tree, is_goal)?;
+            self.restore_unknown_words(&leaves, &mut tree);
             tree.splice_helpers();
             self.add_facts(&leaves, &mut tree)?;
             tree.log_weight = self.log_weight(&leaves);

@@ -86,7 +86,7 @@ pub fn run(args: &Args) -> Outcome {
     let named: Vec<Schema> = named.collect::<Result<_>>()?;
     let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options.clone())?
         .for_schemata(&named);
-    let (corpus, paths) = inputs::read(&opener, &args.files, &args.sentence, &options)?;
+    let (corpus, paths) = inputs::read(&opener, &named, &args.files, &args.sentence, &options)?;
     let schemata =
         if named.is_empty() { default_schemata(args, corpus.grammars())? } else { named };
     let mut unused_facts = UnusedFacts::default();
@@ -119,6 +119,7 @@ fn run_with_progress(args: &Args, corpus: Corpus, schemata: &[Schema]) -> Result
     }
     let mut options = CompareOptions::with_times(args.budget, args.limits.timeout);
     options.parser = args.tokens.parser_options(args.limits.or(options.parser.limits));
+    corpus.grammars().iter().try_for_each(|grammar| options.parser.check(grammar))?;
     options.threads = args.threads.get();
     options.count_used = !args.json || args.html.is_some();
     options.drop_unsupported = args.schema.is_empty();

@@ -32,9 +32,12 @@ pub struct Args {
     /// Stop after the N shortest
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
-    /// Draw N random sentences instead
+    /// Draw N random sentences instead, by the weights if the grammar has any
     #[arg(long, value_name = "N", conflicts_with_all = ["semantics", "top_down", "limit", "max_steps"])]
     random: Option<usize>,
+    /// For --random: ignore the weights, and draw each length equally often
+    #[arg(long, requires = "random")]
+    uniform: bool,
     /// The seed for --random [default: 0]
     #[arg(long, value_name = "S", requires = "random")]
     seed: Option<u64>,
@@ -57,6 +60,9 @@ pub fn run(args: &Args) -> Outcome {
     let (grammar, bounds) = (args.reading.load(&args.grammar)?, args.bounds.bounds());
     let direction = if args.top_down { Direction::TopDown } else { Direction::BottomUp };
     uncertain_at_limit(match args.random {
+        Some(count) if grammar.is_weighted() && !args.uniform => {
+            list(Ok(grammar.sample_by_weights(args.seed.unwrap_or(0), bounds)), count, args.json)
+        }
         Some(count) => list(grammar.sample(args.seed.unwrap_or(0), bounds), count, args.json),
         None => {
             let objects = grammar.generate(args.semantics, direction, bounds);

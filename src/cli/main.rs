@@ -19,6 +19,7 @@ mod sentence;
 mod show;
 mod terminal;
 mod test;
+mod train;
 mod verify;
 
 use std::process::ExitCode;
@@ -50,6 +51,7 @@ enum Command {
     Explain(explain::Args),
     Analyze(analyze::Args),
     Generate(generate::Args),
+    Train(train::Args),
     Verify(verify::Args),
     Schemata(schemata::Args),
     Facts(facts::Args),
@@ -78,6 +80,7 @@ fn main() -> ExitCode {
         Command::Explain(args) => explain::run(&args),
         Command::Analyze(args) => analyze::run(&args),
         Command::Generate(args) => generate::run(&args),
+        Command::Train(args) => train::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Schemata(args) => schemata::run(&args),
         Command::Facts(args) => facts::run(&args),

@@ -71,6 +71,9 @@ pub struct Tokens {
     /// Part punctuation and clitics from words, but keep whole any word that the grammar has
     #[arg(long, conflicts_with = "chars")]
     pub tokenize: bool,
+    /// Parse each word that the grammar lacks as this word of the grammar
+    #[arg(long, value_name = "WORD")]
+    pub unknown: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -99,13 +102,16 @@ impl Tokens {
     pub fn parser_options(&self, limits: Limits) -> ParserOptions {
         let mut options = ParserOptions::default();
         (options.limits, options.ignore_case) = (limits, self.ignore_case);
+        options.unknown.clone_from(&self.unknown);
         options
     }
 
     /// Prepares a parser, and prints the schema's warnings.
-    pub fn parser(&self, grammar: &Grammar, schema: &Schema, limits: Limits) -> Parser {
+    pub fn parser(&self, grammar: &Grammar, schema: &Schema, limits: Limits) -> Result<Parser> {
+        let options = self.parser_options(limits);
+        options.check(grammar)?;
         terminal::warn_of(&schema.warnings(grammar));
-        Parser::with_options(grammar, schema, &self.parser_options(limits))
+        Ok(Parser::with_options(grammar, schema, &options))
     }
 }
 

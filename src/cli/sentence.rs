@@ -38,6 +38,7 @@ impl Sentence {
         let wants_file = self.id.is_some() || schema.input_relations().next().is_some();
         let path = self.grammar.as_deref().filter(|_| wants_file);
         let file = path.and_then(|path| self.reading.fact_file(path));
+        file.iter().try_for_each(|file| file.check_facts(&schema, &grammar))?;
         let facts = file.as_ref().map_or(grammar.facts(), InputFile::facts).clone();
         let input = match (&self.sentence, file) {
             (Some(text), Some(file)) => with_its_facts(self.input(text, &grammar)?, file),
@@ -48,7 +49,7 @@ impl Sentence {
         for facts in [&facts, input.facts()] {
             unused_facts.warn(facts, [&schema]);
         }
-        let parser = self.tokens.parser(&grammar, &schema, self.limits.limits());
+        let parser = self.tokens.parser(&grammar, &schema, self.limits.limits())?;
         if grammar.is_empty() { parser.with_facts(facts)? } else { parser }.parse(input)
     }
 

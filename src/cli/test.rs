@@ -10,6 +10,7 @@ use chartlog::{
 use serde::Serialize;
 
 use crate::options::{LimitOptions, Reading, SchemaChoice, Threads, Tokens};
+use crate::show::cure::{self, Rejected};
 use crate::terminal::{self, BAD, Exit, Failure, GOOD, Outcome};
 
 const AFTER_HELP: &str = "\
@@ -53,15 +54,23 @@ pub fn run(args: &Args) -> Outcome {
         let help = "a line of a suite looks like `2 : old men and women`";
         return Err(Error::new(ErrorKind::Input, message).with_help(help).into());
     }
-    let mut parser = args.tokens.parser(&grammar, &schema, args.limits.limits());
+    let mut parser = args.tokens.parser(&grammar, &schema, args.limits.limits())?;
     if let Some(path) = args.grammar.as_deref().filter(|_| grammar.is_empty()) {
-        let facts = args.reading.fact_file(path).map(|file| file.facts().clone());
+        let file = args.reading.fact_file(path);
+        file.iter().try_for_each(|file| file.check_facts(&schema, &grammar))?;
+        let facts = file.map(|file| file.facts().clone());
         parser = parser.with_facts(facts.unwrap_or_default())?;
     }
-    let mut report = Report { args, passed: 0, failed: 0, unchecked: 0 };
+    let mut report = Report { args, passed: 0, failed: 0, unchecked: 0, rejected: Vec::new() };
     let work = |case| check(case, &parser, &options);
     pool::run(args.threads.count(), suite.cases().iter(), work, &mut report)?;
     report.summarise()?;
+    if report.rejected.len() > report.passed {
+        let rejected = |(id, text): &(String, String)| {
+            Rejected::new(&parser, &grammar.input(text, &options), id)
+        };
+        cure::suggest_for_many(report.rejected.iter().map(rejected));
+    }
     Ok(if report.failed == 0 { Exit::Done } else { Exit::Negative })
 }
 
@@ -119,6 +128,8 @@ struct Report<'a> {
     passed: usize,
     failed: usize,
     unchecked: usize,
+    /// The lines and sentences that were rejected against the expectation.
+    rejected: Vec<(String, String)>,
 }
 
 fn print_line(text: &str) -> Outcome<()> {
@@ -164,6 +175,9 @@ impl Sink<Checked<'_>> for Report<'_> {
             Some(true) => self.passed += 1,
             Some(false) => self.failed += 1,
             None => self.unchecked += 1,
+        }
+        if checked.passed == Some(false) && checked.record.verdict == Some(Verdict::Reject) {
+            self.rejected.push((checked.record.id.clone(), checked.sentence.to_owned()));
         }
         if self.args.json {
             terminal::print_json(&checked)?;

@@ -5,15 +5,8 @@
 pub type OptionNamer = fn(field: &str) -> String;
 
 /// The types whose fields the library's messages name.
-const OPTION_TYPES: [&str; 7] = [
-    "Bounds",
-    "CompareOptions",
-    "Limits",
-    "ParserOptions",
-    "ReadOptions",
-    "Request",
-    "TrainOptions",
-];
+const OPTION_TYPES: [&str; 6] =
+    ["Bounds", "CompareOptions", "Limits", "ParserOptions", "ReadOptions", "Request"];
 
 /// `message`, with what `namer` gives in place of each option and the backticks around it.
 ///

@@ -33,10 +33,7 @@ impl Parser {
         let prepared =
             Prepared::new(self.grammar(), &Schema::internal("analysis/expected")?, self.limits());
         prepared.run.check_finished()?;
-        Ok(self
-            .shared
-            .explainer
-            .get_or_init(|| prepared.ignoring_case(self.prepared.ignores_case())))
+        Ok(self.shared.explainer.get_or_init(|| prepared.with_matcher(self.matcher().clone())))
     }
 }
 

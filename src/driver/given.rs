@@ -1,10 +1,8 @@
 //! A grammar and an input as the facts that `rules/lib/given.dl` and `marks.dl` declare.
 
-use hashbrown::HashMap;
-
 use super::given_mcfg;
 use crate::engine::Rows;
-use crate::grammar::{Grammar, Input, Symbol, SymbolKind};
+use crate::grammar::{Input, Symbol, SymbolKind, WordMatcher};
 use crate::lang::given::Given;
 use crate::lang::program::{Constant, Origin, Program, RelationId};
 use crate::lattice::Tokens;
@@ -76,35 +74,22 @@ fn grammar_rows(relation: Given, vocabulary: &Vocabulary, constants: &[Symbol]) 
     }
 }
 
-/// A grammar's words by their lower-case form.
-pub struct Caseless(HashMap<String, Vec<Symbol>>);
-
-impl Caseless {
-    pub fn new(grammar: &Grammar) -> Caseless {
-        let mut words: HashMap<String, Vec<Symbol>> = HashMap::new();
-        for word in grammar.symbols(SymbolKind::Word) {
-            words.entry(grammar.name(word).to_lowercase()).or_default().push(word);
-        }
-        Caseless(words)
-    }
-}
-
 /// An input's `token` facts, and the words in it that the grammar lacks, each once.
 pub fn tokens(
     input: &Input,
     vocabulary: &mut Vocabulary,
-    caseless: Option<&Caseless>,
+    matcher: &WordMatcher,
 ) -> (Rows, Vec<Symbol>) {
     let (mut tokens, mut unknown) = (Rows::new(3), Vec::new());
     for (from, to, word) in input.edges() {
         // A token stands for each spelling that the grammar has, so the input becomes a lattice.
-        if let Some(spellings) = caseless.and_then(|it| it.0.get(&word.to_lowercase())) {
-            spellings.iter().for_each(|&spelling| tokens.push(&[from, spelling, to]));
-            continue;
+        let before = tokens.len();
+        matcher.spellings(&vocabulary.grammar, word).for_each(|it| tokens.push(&[from, it, to]));
+        if tokens.len() == before {
+            let symbol = vocabulary.symbol(SymbolKind::Word, word);
+            unknown.push(symbol);
+            tokens.push(&[from, matcher.stand_in().unwrap_or(symbol), to]);
         }
-        let symbol = vocabulary.symbol(SymbolKind::Word, word);
-        unknown.extend((symbol > vocabulary.end_marker()).then_some(symbol));
-        tokens.push(&[from, symbol, to]);
     }
     let mut seen = hashbrown::HashSet::new();
     unknown.retain(|&symbol| seen.insert(symbol));
@@ -112,12 +97,8 @@ pub fn tokens(
 }
 
 /// The symbols that one word of an input stands for.
-pub fn symbols_of(
-    word: &str,
-    vocabulary: &mut Vocabulary,
-    caseless: Option<&Caseless>,
-) -> Vec<Symbol> {
-    let (tokens, _) = tokens(&Input::from_tokens([word]), vocabulary, caseless);
+pub fn symbols_of(word: &str, vocabulary: &mut Vocabulary, matcher: &WordMatcher) -> Vec<Symbol> {
+    let (tokens, _) = tokens(&Input::from_tokens([word]), vocabulary, matcher);
     tokens.iter().map(|token| token[1]).collect()
 }
 

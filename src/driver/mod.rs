@@ -9,6 +9,7 @@
 
 mod chart;
 mod expected;
+mod fact_check;
 mod given;
 mod given_features;
 mod given_mcfg;

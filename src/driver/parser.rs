@@ -8,7 +8,7 @@ use super::run::Prepared;
 use super::verdict::Verdict;
 use crate::budget::Limits;
 use crate::error::Result;
-use crate::grammar::{Facts, Grammar, add_facts};
+use crate::grammar::{Facts, Grammar, WordMatcher, add_facts};
 use crate::lang::program::Role;
 use crate::prefix;
 use crate::schema::Schema;
@@ -21,6 +21,15 @@ pub struct ParserOptions {
     pub limits: Limits,
     /// Whether a token matches every word of the grammar that differs from it only in case.
     pub ignore_case: bool,
+    /// The grammar's word that stands in for every word that it lacks. Trees show the original.
+    pub unknown: Option<String>,
+}
+
+impl ParserOptions {
+    /// Fails if [`unknown`](Self::unknown) is no word of `grammar`. A parser would ignore it.
+    pub fn check(&self, grammar: &Grammar) -> Result<()> {
+        self.unknown.as_ref().map_or(Ok(()), |word| grammar.check_stand_in(word))
+    }
 }
 
 /// Parses inputs with one grammar and one schema. Threads can share it, and cloning it is cheap.
@@ -50,8 +59,15 @@ impl Parser {
     /// As [`Parser::new`], with options.
     pub fn with_options(grammar: &Grammar, schema: &Schema, options: &ParserOptions) -> Parser {
         let began = Instant::now();
-        let prepared =
-            Prepared::new(grammar, schema, options.limits).ignoring_case(options.ignore_case);
+        let mut prepared = Prepared::new(grammar, schema, options.limits);
+        // A schema may refuse the left recursion that EBNF's repetitions bring in.
+        if prepared.run.message(Role::Unsupported).is_some()
+            && let Some(turned) = grammar.with_right_repetition()
+        {
+            prepared = Prepared::new(&turned, schema, options.limits);
+        }
+        prepared.matcher =
+            WordMatcher::new(grammar, options.ignore_case, options.unknown.as_deref());
         let shared = Shared {
             refusal: refusal(grammar, schema, &prepared),
             explainer: OnceLock::new(),
@@ -78,9 +94,22 @@ impl Parser {
 
     /// A parser with the same grammar and options, and another schema.
     pub(crate) fn with_schema(&self, schema: &Schema) -> Parser {
-        let options =
-            ParserOptions { limits: self.limits(), ignore_case: self.prepared.ignores_case() };
-        Parser::with_options(self.grammar(), schema, &options)
+        Parser::with_options(self.grammar(), schema, &self.options())
+    }
+
+    /// A parser that ignores case. The grammar is not prepared again.
+    pub(crate) fn ignoring_case(&self) -> Parser {
+        let matcher = self.matcher().with_case_ignored(self.grammar(), true);
+        Parser { prepared: self.prepared.clone().with_matcher(matcher), ..self.clone() }
+    }
+
+    pub(crate) fn matcher(&self) -> &WordMatcher {
+        &self.prepared.matcher
+    }
+
+    pub(crate) fn options(&self) -> ParserOptions {
+        let unknown = self.matcher().stand_in().map(|word| self.grammar().name(word).to_owned());
+        ParserOptions { limits: self.limits(), ignore_case: self.matcher().ignores_case(), unknown }
     }
 
     /// Its grammar.
@@ -138,11 +167,9 @@ fn refusal(grammar: &Grammar, schema: &Schema, prepared: &Prepared) -> Option<(V
 
 impl fmt::Debug for Parser {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let options =
-            ParserOptions { limits: self.limits(), ignore_case: self.prepared.ignores_case() };
         out.debug_struct("Parser")
             .field("schema", self.schema())
-            .field("options", &options)
+            .field("options", &self.options())
             .finish_non_exhaustive()
     }
 }

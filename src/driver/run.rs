@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::given::{self, Caseless};
+use super::given;
 use super::given_features;
 use super::user_facts::FactWeights;
 use crate::budget::Limits;
 use crate::budget::Stop;
 use crate::engine::{Chart, Fact, Rows, Start, Work};
 use crate::error::{Error, ErrorKind, Result};
-use crate::grammar::{FactPlaces, Facts, Grammar, Input, Symbol};
+use crate::grammar::{FactPlaces, Facts, Grammar, Input, Symbol, WordMatcher};
 use crate::lang::program::{Program, RelationId, Role};
 use crate::lang::syntax::Arithmetic;
 use crate::lattice::Tokens;
@@ -41,7 +41,7 @@ pub struct Prepared {
     pub run: Run,
     /// For each input.
     pub limits: Limits,
-    caseless: Option<Arc<Caseless>>,
+    pub matcher: WordMatcher,
 }
 
 impl Prepared {
@@ -62,21 +62,16 @@ impl Prepared {
             lattice: None,
             fact_weights: FactWeights::default(),
         };
-        Prepared { run, limits, caseless: None }
+        Prepared { run, limits, matcher: WordMatcher::default() }
     }
 
-    pub fn ignoring_case(self, ignore_case: bool) -> Prepared {
-        let caseless = ignore_case.then(|| Arc::new(Caseless::new(&self.run.vocabulary.grammar)));
-        Prepared { caseless, ..self }
+    pub fn with_matcher(self, matcher: WordMatcher) -> Prepared {
+        Prepared { matcher, ..self }
     }
 
     /// The symbols that one word of an input stands for.
     pub fn symbols_of(&self, word: &str) -> Vec<Symbol> {
-        given::symbols_of(word, &mut self.run.vocabulary.clone(), self.caseless.as_deref())
-    }
-
-    pub fn ignores_case(&self) -> bool {
-        self.caseless.is_some()
+        given::symbols_of(word, &mut self.run.vocabulary.clone(), &self.matcher)
     }
 
     pub fn with_limits(self, limits: Limits) -> Prepared {
@@ -87,11 +82,11 @@ impl Prepared {
     pub fn run(&self, input: &Input, facts: &Facts) -> Result<Run> {
         let (schema, limits) = (&self.run.schema, self.limits);
         let mut vocabulary = self.run.vocabulary.clone();
-        let (budget, caseless) = (limits.budget(), self.caseless.as_deref());
-        let (mut tokens, unknown_words) = given::tokens(input, &mut vocabulary, caseless);
-        let lattice = input.lattice.as_ref().map(|lattice| {
-            let symbols_of = |word: &str| given::symbols_of(word, &mut vocabulary, caseless);
-            Arc::new(Tokens::new(lattice, symbols_of, &budget))
+        let (budget, matcher) = (limits.budget(), &self.matcher);
+        let (mut tokens, unknown_words) = given::tokens(input, &mut vocabulary, matcher);
+        let lattice = input.full_lattice(matcher.stand_in().is_none()).map(|lattice| {
+            let symbols_of = |word: &str| given::symbols_of(word, &mut vocabulary, matcher);
+            Arc::new(Tokens::new(&lattice, symbols_of, &budget))
         });
         if let Some(lattice) = &lattice {
             (tokens, vocabulary.positions) = (lattice.rows(), lattice.numbering().clone());

@@ -53,6 +53,12 @@ impl Entry {
         self.input
     }
 
+    /// The same entry with its input changed, if it has one.
+    #[must_use]
+    pub fn map_input(self, change: impl FnOnce(Input) -> Input) -> Self {
+        Self { input: self.input.map(change), ..self }
+    }
+
     /// Reads an input object. A faulty one keeps its id and `meta`, where they can be read.
     pub(super) fn from_json(json: Json<'_>, number: usize, splitter: &Splitter) -> Self {
         let members = match json.members(r#"an input such as {"text": "a b"}"#) {

@@ -96,6 +96,15 @@ impl Input {
         Self { spans: Some(spans), lattice, ..input }
     }
 
+    /// The lattice whose paths must be followed edge by edge. `tells_words_apart` says whether
+    /// different words are sure to be different tokens, which a plain lattice relies on.
+    pub(crate) fn full_lattice(&self, tells_words_apart: bool) -> Option<Arc<Lattice>> {
+        if self.lattice.is_some() || tells_words_apart || !self.is_lattice() {
+            return self.lattice.clone();
+        }
+        Lattice::new(self.lattice_edges().into_owned(), None).ok().map(Arc::new)
+    }
+
     /// Adds facts to those that the input has.
     #[must_use]
     pub fn with_facts(mut self, facts: Facts) -> Self {

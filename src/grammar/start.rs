@@ -51,6 +51,11 @@ impl Grammar {
     /// Adds `S' -> S` as the last production, where `S'` is new and becomes the start symbol.
     /// All other symbols and productions keep their numbers.
     pub(crate) fn with_fresh_start(&self) -> Self {
+        self.with_start_above(&[self.start])
+    }
+
+    /// As [`with_fresh_start`](Self::with_fresh_start), with a production for each of `categories`.
+    pub(crate) fn with_start_above(&self, categories: &[Symbol]) -> Self {
         let kinds = [SymbolKind::Nonterminal, SymbolKind::Word, SymbolKind::Index];
         let mut name = format!("{}'", self.start());
         while kinds.iter().any(|&kind| self.find(kind, &name).is_some()) {
@@ -61,16 +66,18 @@ impl Grammar {
 
         let mut content = (*self.content).clone();
         let lhs = content.symbols.intern(SymbolKind::Nonterminal, &name);
-        let at = content.right_sides.len() as u32;
-        content.right_sides.push(Element { symbol: self.start, push: None });
-        content.productions.push(StoredProduction {
-            lhs,
-            pop: None,
-            detail: 0,
-            rhs: at..at + 1,
-            weight: 1.0,
-            line,
-        });
+        for &symbol in categories {
+            let at = content.right_sides.len() as u32;
+            content.right_sides.push(Element { symbol, push: None });
+            content.productions.push(StoredProduction {
+                lhs,
+                pop: None,
+                detail: 0,
+                rhs: at..at + 1,
+                weight: 1.0,
+                line,
+            });
+        }
         Self { content: Arc::new(content), start: lhs, formalism: self.formalism }
     }
 }

@@ -10,6 +10,7 @@ use crate::engine::Fact;
 use crate::error::{Error, ErrorKind, Result, suggest};
 use crate::grammar::{Grammar, Symbol, SymbolKind};
 use crate::schema::Schema;
+use crate::text::limits::EBNF_DEPTH;
 use crate::text::normalize;
 
 /// What can be known of a grammar without an input. Indices are ignored.
@@ -37,8 +38,8 @@ pub struct Analysis {
 #[derive(Clone, Default)]
 struct Findings {
     productions: Vec<u32>,
-    /// The line of the first production that has it on the right.
-    first_use: Option<usize>,
+    /// The first production that has it on the right, other than its own.
+    first_use: Option<u32>,
     productive: bool,
     nullable: bool,
     accessible: bool,
@@ -93,6 +94,8 @@ impl Analysis {
     /// If a limit is reached.
     pub fn new(grammar: &Grammar, limits: Limits) -> Result<Analysis> {
         grammar.require_context_free_or_indexed("the analysis")?;
+        // A repetition in EBNF is no left recursion of the user's.
+        let grammar = &grammar.with_right_repetition().unwrap_or_else(|| grammar.clone());
         let run = analyse(grammar, "analysis/symbols", limits)?;
         let mut by_name: Vec<Symbol> = (0..grammar.symbol_count()).collect();
         by_name.sort_by_key(|&symbol| grammar.name(symbol));
@@ -104,15 +107,30 @@ impl Analysis {
         let mut analysis = Analysis { run, findings, by_name, ranks };
         analysis.read_symbols()?;
         analysis.read_table(&analyse(grammar, "analysis/table", limits)?)?;
+        analysis.credit_helpers_to_owners();
         Ok(analysis)
+    }
+
+    /// A conflict or a cycle in a part of EBNF is one of the category whose production has that part.
+    fn credit_helpers_to_owners(&mut self) {
+        let Analysis { run, findings, .. } = self;
+        let grammar = &run.vocabulary.grammar;
+        for helper in (0..grammar.symbol_count()).filter(|&it| grammar.is_helper(it)) {
+            let part = &mut findings[helper as usize];
+            let (clashes, cyclic) = (std::mem::take(&mut part.clashes), part.cyclic);
+            let owner = &mut findings[grammar.owner(helper) as usize];
+            owner.clashes.extend(clashes);
+            owner.cyclic = owner.cyclic.or(cyclic);
+        }
+        findings.iter_mut().for_each(|it| it.clashes.sort_unstable());
     }
 
     fn read_symbols(&mut self) -> Result<()> {
         let Analysis { run, findings, .. } = self;
         for (production, number) in run.vocabulary.grammar.productions().zip(0..) {
             findings[production.lhs as usize].productions.push(number);
-            for element in production.rhs {
-                findings[element.symbol as usize].first_use.get_or_insert(production.line);
+            for element in production.rhs.iter().filter(|it| it.symbol != production.lhs) {
+                findings[element.symbol as usize].first_use.get_or_insert(number);
             }
         }
         let mut note = |relation: &str, set: fn(&mut Findings, Fact)| -> Result<()> {
@@ -178,7 +196,7 @@ impl Analysis {
 
     fn sorted(&self, kind: SymbolKind) -> impl Iterator<Item = Symbol> {
         let symbols = self.by_name.iter().copied().take(self.grammar().symbol_count() as usize);
-        symbols.filter(move |&symbol| self.grammar().kind(symbol) == kind)
+        symbols.filter(move |&it| self.grammar().kind(it) == kind && !self.grammar().is_helper(it))
     }
 
     fn word(&self, rank: u32) -> Option<&str> {
@@ -192,10 +210,22 @@ impl Analysis {
         ranks.into_iter().map(|rank| self.word(rank))
     }
 
+    /// A helper's production is cited as a choice within the user's: `NP → Adj* N, with Adj* as ε`.
     fn cite(&self, production: u32) -> Citation {
+        let (grammar, vocabulary) = (self.grammar(), &self.run.vocabulary);
+        let user = |&it: &u32| self.findings[grammar.production(it).lhs as usize].first_use;
+        // A fact file could give helpers that use each other in a ring.
+        let mut chain = std::iter::successors(Some(production), user).take(3 * EBNF_DEPTH + 3);
+        let written = chain.find(|&it| !grammar.is_helper(grammar.production(it).lhs));
+        let shown = vocabulary.show_production(production, None);
+        let written = written.filter(|&written| written != production);
         Citation {
-            production: self.run.vocabulary.show_production(production, None),
-            line: self.grammar().production(production).line,
+            line: grammar.production(written.unwrap_or(production)).line,
+            production: written.map_or(shown.clone(), |written| {
+                let helper = grammar.name(grammar.production(production).lhs);
+                let choice = shown.strip_prefix(helper).unwrap_or(&shown).replacen('→', "as", 1);
+                format!("{}, with {helper}{choice}", vocabulary.show_production(written, None))
+            }),
         }
     }
 
@@ -222,8 +252,8 @@ impl<'a> Nonterminal<'a> {
     /// The line of its first production or, if it has none, of its first use.
     pub fn line(self) -> usize {
         let Findings { productions, first_use, .. } = self.findings();
-        let defined = productions.first().map(|&it| self.analysis.grammar().production(it).line);
-        defined.or(*first_use).unwrap_or(1)
+        let first = productions.first().or(first_use.as_ref());
+        first.map_or(1, |&it| self.analysis.grammar().production(it).line)
     }
 
     /// Its productions, in the grammar's order.
@@ -262,6 +292,7 @@ impl<'a> Nonterminal<'a> {
     }
 
     /// Whether it derives just itself, which gives infinitely many trees wherever it is used.
+    /// So does repeating, in EBNF, a part that can be empty.
     pub fn is_cyclic(self) -> bool {
         self.findings().cyclic.is_some()
     }

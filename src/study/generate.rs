@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::bounds::Bounds;
+use super::hiding::hide_helpers;
 use super::object::SemanticObject;
 use super::runner::Runner;
 use super::semantics::{Direction, Semantics};
@@ -78,7 +79,7 @@ fn check_request(runner: &mut Runner, semantics: Semantics, direction: Direction
         && runner.bounds.max_steps.is_none()
         && let Some(symbol) = runner.cyclic_symbol()?
     {
-        let name = runner.grammar.name(symbol);
+        let name = runner.grammar.name(runner.grammar.owner(symbol));
         let message = format!("`{name}` derives itself, so one length has endless {semantics}");
         return refuse(message, "bound the number of productions in each with `Bounds::max_steps`");
     }
@@ -108,7 +109,7 @@ impl Deepening {
         match self.runner.slice(self.semantics, self.direction, [least, most]) {
             Ok(slice) => {
                 self.next_length = (most < max_length).then_some(most + 1);
-                self.ready = slice.objects.into_iter();
+                self.ready = hide_helpers(slice.objects, &self.vocabulary).into_iter();
                 self.shortfall = slice.cut.or(self.shortfall.take());
             }
             Err(error) => {

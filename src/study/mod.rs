@@ -6,12 +6,14 @@
 //! Start at `runner.rs`, which runs such a file within `bounds.rs`. `analysis.rs` reads the analyses.
 //! `semantics.rs` reads a semantics into the values of `shape.rs`, which `object.rs` prints. On that
 //! stand `generate.rs` (list them all), `sample.rs` (draw sentences) and `verify/` (compare them).
-//! `clashes.rs` alone has an input: it finds why a feature grammar rejects one.
+//! `hiding.rs` takes the helpers of EBNF out of what is listed, and `weighted_sample.rs` draws by
+//! weights. `clashes.rs` alone has an input: it finds why a feature grammar rejects one.
 
 mod analysis;
 mod bounds;
 mod clashes;
 mod generate;
+mod hiding;
 mod object;
 mod runner;
 mod sample;
@@ -19,6 +21,7 @@ mod semantics;
 mod shape;
 mod strings;
 mod verify;
+mod weighted_sample;
 
 pub use analysis::{Analysis, Citation, Conflict, Nonterminal};
 pub use bounds::Bounds;

@@ -8,6 +8,7 @@ mod brackets;
 mod builder;
 mod model;
 mod productions;
+mod respelling;
 mod stacks;
 
 pub use builder::TreeBuilder;

@@ -13,3 +13,4 @@ mod records;
 mod scratch;
 mod study;
 mod suite;
+mod train;

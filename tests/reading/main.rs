@@ -1,6 +1,7 @@
 //! The readers of grammars, fact files, inputs and suites.
 
 mod dialects;
+mod ebnf;
 mod fact_files;
 mod facts;
 mod features;
@@ -8,3 +9,5 @@ mod grammars;
 mod inputs;
 mod mcfg;
 mod properties;
+mod random_grammars;
+mod sentences;

@@ -7,6 +7,7 @@ mod marginals;
 mod prefixes;
 mod rejections;
 mod study;
+mod training;
 mod trees;
 mod weights;
 

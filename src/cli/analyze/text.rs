@@ -39,7 +39,7 @@ impl<'a> Page<'a> {
     ) -> Outcome<()> {
         let symbols: Vec<Nonterminal<'_>> = analysis.nonterminals().collect();
         let sizes = [
-            plural(grammar.production_count(), "production"),
+            plural(symbols.iter().map(|it| it.productions().len()).sum::<usize>(), "production"),
             plural(symbols.len(), "nonterminal"),
             plural(analysis.words().count(), "word"),
         ];

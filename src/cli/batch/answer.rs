@@ -1,10 +1,13 @@
 //! The work for one input, up to the bytes of its record.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use chartlog::pool::Footprint;
 use chartlog::{Error, ErrorKind, Record, Request, Verdict, write_json_line};
 
 use super::fingerprint::Seal;
 use super::jobs::{Job, Task};
+use crate::show::cure::{MOST_TRIED, Rejected};
 use crate::terminal;
 
 pub enum Answer {
@@ -21,6 +24,8 @@ pub struct Line {
     pub seal: Option<Seal>,
     pub input_bytes: u64,
     pub is_awaited: bool,
+    /// A rejected input that a hint may be sought for.
+    pub rejected: Option<Box<Rejected>>,
 }
 
 impl Footprint for Answer {
@@ -49,6 +54,10 @@ pub fn answer(job: Job, request: &Request, is_sealed: bool) -> Answer {
         Error::new(error.kind(), format!("input {}{file}: {error}", record.id))
     };
     let parse = entry.into_input().and_then(|input| context.parser.parse(input).map_err(in_input));
+    let rejected = parse.as_ref().ok().filter(|parse| {
+        parse.verdict() == Verdict::Reject && context.rejections.fetch_add(1, Relaxed) < MOST_TRIED
+    });
+    let rejected = rejected.map(|it| Box::new(Rejected::new(it.parser(), it.input(), &record.id)));
     let (record, verdict) = match parse {
         Ok(parse) => (record.with_parse(&parse, request), Ok(parse.verdict())),
         Err(error) => (record.with_error(&error), Err(error)),
@@ -59,5 +68,12 @@ pub fn answer(job: Job, request: &Request, is_sealed: bool) -> Answer {
         return Answer::Fault(Error::new(ErrorKind::Io, message));
     }
     let seal = sealer.map(|sealer| sealer.seal(&text));
-    Answer::Line(Line { text, verdict, seal, input_bytes: bytes, is_awaited: context.is_pipe })
+    Answer::Line(Line {
+        text,
+        verdict,
+        seal,
+        input_bytes: bytes,
+        is_awaited: context.is_pipe,
+        rejected,
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 use chartlog::pool::Footprint;
 use chartlog::{Entry, Error, Grammar, Parser, Result, Schema};
@@ -30,6 +31,8 @@ pub struct Context {
     pub file: Option<String>,
     /// Whether whoever writes the file may wait for each answer.
     pub is_pipe: bool,
+    /// How many of its inputs have been rejected so far.
+    pub rejections: AtomicUsize,
 }
 
 impl Footprint for Job {
@@ -109,7 +112,7 @@ impl<'a> Jobs<'a> {
             return Ok(parser.clone());
         }
         let schema = self.schema_for(grammar)?;
-        let parser = self.args.tokens.parser(grammar, &schema, self.args.limits.limits());
+        let parser = self.args.tokens.parser(grammar, &schema, self.args.limits.limits())?;
         self.given_parser = self.opener.given().map(|_| parser.clone());
         Ok(parser)
     }
@@ -117,13 +120,20 @@ impl<'a> Jobs<'a> {
     fn begin(&mut self, at: usize) -> Result<(OpenFile, Arc<Context>)> {
         let path = &self.args.files[at];
         let open_file = self.opened[at].take().unwrap_or_else(|| self.opener.open(path))?;
-        let in_file =
-            |error: Error| Error::new(error.kind(), format!("{}: {error}", open_file.name()));
         let parser = self.parser_for(open_file.grammar())?;
-        let parser = parser.with_facts(open_file.facts().clone()).map_err(in_file)?;
+        open_file.check_facts(parser.schema())?;
+        let parser = parser.with_facts(open_file.facts().clone())?;
         self.unused_facts.warn(open_file.facts(), [parser.schema()]);
         let file = (self.args.files.len() > 1).then(|| path.display().to_string());
-        Ok((open_file, Arc::new(Context { parser, file, is_pipe: !is_stored(path) })))
+        Ok((
+            open_file,
+            Arc::new(Context {
+                parser,
+                file,
+                is_pipe: !is_stored(path),
+                rejections: AtomicUsize::new(0),
+            }),
+        ))
     }
 }
 

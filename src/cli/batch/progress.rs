@@ -12,6 +12,7 @@ use serde::Deserialize;
 use super::args::Args;
 use super::jobs::Task;
 use crate::files::inputs::is_stored;
+use crate::show::cure::{self, Rejected};
 use crate::terminal::{self, Exit};
 
 /// How many faulty inputs are shown in full. Each has its record in any case.
@@ -25,6 +26,7 @@ pub struct Progress {
     errors: u64,
     faulty_files: u64,
     kept: u64,
+    first_rejected: Vec<Rejected>,
 }
 
 impl Progress {
@@ -41,6 +43,7 @@ impl Progress {
             errors: 0,
             faulty_files: 0,
             kept: 0,
+            first_rejected: Vec::new(),
         }
     }
 
@@ -74,6 +77,11 @@ impl Progress {
         self.kept += 1;
     }
 
+    pub fn keep_rejected(&mut self, rejected: Rejected) {
+        self.first_rejected
+            .extend((self.first_rejected.len() < cure::MOST_TRIED).then_some(rejected));
+    }
+
     pub fn add_faulty_file(&mut self, error: &Error) {
         self.faulty_files += 1;
         self.bar.suspend(|| terminal::report(error));
@@ -90,6 +98,10 @@ impl Progress {
         self.bar.finish_and_clear();
         if !is_quiet && (self.records() > 0 || self.faulty_files == 0) {
             terminal::note(&self.summary());
+        }
+        let rejections = self.verdicts.get(&Verdict::Reject).copied().unwrap_or(0);
+        if !is_quiet && rejections > self.records() / 2 {
+            cure::suggest_for_many(self.first_rejected);
         }
         if self.errors + self.faulty_files == 0 { Exit::Done } else { Exit::Faulty }
     }

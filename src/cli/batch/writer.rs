@@ -50,6 +50,7 @@ impl Sink<Answer> for Writer<'_> {
             }
         };
         self.progress.add(line.verdict.as_ref().copied(), line.input_bytes);
+        line.rejected.into_iter().for_each(|it| self.progress.keep_rejected(*it));
         self.records.extend_from_slice(&line.text);
         self.seals.extend(line.seal.iter().flat_map(|seal| seal.0));
         if self.records.len() >= BUFFER_BYTES || (line.is_awaited && self.file.is_none()) {

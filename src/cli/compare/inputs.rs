@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use chartlog::{Corpus, Entry, Grammar, ReadOptions, Result, Suite};
+use chartlog::{Corpus, Entry, Grammar, ReadOptions, Result, Schema, Suite};
 
 use crate::files::inputs::{InputOpener, is_stored};
 use crate::terminal;
@@ -10,6 +10,7 @@ use crate::terminal;
 /// The corpus, and the path of every file that was read for it. Faulty inputs are reported.
 pub fn read(
     opener: &InputOpener,
+    schemata: &[Schema],
     paths: &[PathBuf],
     sentences: &[String],
     options: &ReadOptions,
@@ -24,6 +25,7 @@ pub fn read(
     }
     for path in paths {
         let open_file = opener.open(path)?;
+        schemata.iter().try_for_each(|schema| open_file.check_facts(schema))?;
         read.extend(open_file.grammar_path().map(Path::to_owned));
         let (name, grammar) = (open_file.name().to_owned(), open_file.grammar().clone());
         let facts = open_file.facts().clone();

@@ -76,7 +76,7 @@ impl InputOpener {
             _ => (self.grammar_for(file.name())?, Vec::new()),
         };
         file.split_for(&grammar);
-        Ok(OpenFile { file, grammar, warnings })
+        Ok(OpenFile { file, grammar, warnings, is_quiet: false })
     }
 }
 
@@ -85,6 +85,7 @@ pub struct OpenFile {
     file: InputFile,
     grammar: Grammar,
     warnings: Vec<Warning>,
+    is_quiet: bool,
 }
 
 impl OpenFile {
@@ -108,6 +109,16 @@ impl OpenFile {
         Some(self.file.facts()).filter(|own| !own.is_empty()).unwrap_or(self.grammar.facts())
     }
 
+    /// For a file that is read a second time.
+    pub fn without_warnings(self) -> OpenFile {
+        OpenFile { warnings: Vec::new(), is_quiet: true, ..self }
+    }
+
+    /// Fails, with the place, if its [`facts`](Self::facts) do not fit the schema.
+    pub fn check_facts(&self, schema: &Schema) -> Result<()> {
+        self.file.check_facts(schema, &self.grammar)
+    }
+
     pub fn bytes_read(&self) -> u64 {
         self.file.bytes_read()
     }
@@ -119,7 +130,9 @@ impl Iterator for OpenFile {
     fn next(&mut self) -> Option<Entry> {
         terminal::warn_of(&std::mem::take(&mut self.warnings));
         let entry = self.file.next();
-        terminal::warn_of(&self.file.take_warnings());
+        if !self.is_quiet {
+            terminal::warn_of(&self.file.take_warnings());
+        }
         entry
     }
 }

@@ -6,6 +6,7 @@ use chartlog::display::{self, printable};
 use chartlog::{Expected, Formalism, Parse};
 use unicode_width::UnicodeWidthStr;
 
+use super::cure;
 use crate::terminal::{BAD, remark};
 
 const MOST_WORDS: usize = 8;
@@ -42,7 +43,10 @@ pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
             }
         }
     }
-    if schema.uses_grammar() { name_unknown_words(out, parse) } else { Ok(()) }
+    if schema.uses_grammar() {
+        name_unknown_words(out, parse)?;
+    }
+    parse.cure().map_or(Ok(()), |cure| writeln!(out, "it is accepted with {}", cure::flags(&cure)))
 }
 
 fn describe_fault(

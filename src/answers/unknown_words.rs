@@ -1,0 +1,37 @@
+//! Puts the input's own words back on the leaves where a stand-in was parsed for them.
+
+use super::reader::Reader;
+use crate::proof::Meaning;
+use crate::tree::Tree;
+
+impl Reader<'_> {
+    pub fn restore_unknown_words(&self, leaves: &[usize], tree: &mut Tree) {
+        let (matcher, grammar) = (self.parse.parser().matcher(), self.grammar());
+        let Some(stand_in) = matcher.stand_in() else { return };
+        let order = |position: u32| self.run().vocabulary.positions.for_rules(position);
+        let mut originals: Vec<(u32, &str)> = match &self.run().lattice {
+            None => self.parse.input().edges().map(|(from, _, word)| (from, word)).collect(),
+            Some(lattice) => {
+                let word_of = |&leaf: &usize| {
+                    let Meaning::Edge(id) = self.meaning(leaf) else { return None };
+                    Some((order(lattice.edge(id).from), lattice.edge(id).word.as_deref()?))
+                };
+                leaves.iter().filter_map(word_of).collect()
+            }
+        };
+        originals.retain(|(_, word)| matcher.words_for(grammar, word).any(|it| it == stand_in));
+        originals.sort_unstable();
+
+        let positions = tree.positions_of(grammar.name(stand_in));
+        let original = |(number, position): (usize, &Option<u32>)| {
+            let at = match position {
+                // In a lattice, empty edges may come between a token's start and its word.
+                Some(position) => originals.partition_point(|it| it.0 < order(*position)),
+                None if positions.len() == originals.len() => number,
+                None => return None,
+            };
+            Some(originals.get(at)?.1)
+        };
+        tree.respell(grammar.name(stand_in), positions.iter().enumerate().map(original).collect());
+    }
+}
