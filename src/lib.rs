@@ -81,3 +81,7 @@ pub use tree::{Node, Tree, Visit};
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/prefixes.md")]
+struct PrefixManual;
