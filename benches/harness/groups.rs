@@ -40,6 +40,8 @@ pub enum Group {
     Compare,
     /// Memory and threads over many inputs
     Batch,
+    /// The Python package against the command and NLTK
+    Python,
 }
 
 type Targets = Result<Vec<Target>>;
@@ -69,6 +71,7 @@ impl Group {
             Self::Analyze => analyze,
             Self::Compare => compare,
             Self::Batch => batch,
+            Self::Python => crate::python::python,
         };
         group(bench, workloads)
     }

@@ -7,6 +7,7 @@ mod dependencies;
 mod groups;
 mod peers;
 mod process;
+mod python;
 mod race;
 mod report;
 mod treebank;

@@ -18,8 +18,12 @@ def best_arcs(words: int, score: Table) -> tuple[float, list[tuple[int, int]]]:
     """Gives the best tree's log weight and its arcs, from `score[head][dependent]`."""
     size = words + 1
     # Each table is indexed by the first and the last word of a span.
-    left, right, leftward, rightward = ([[-math.inf] * size for _ in range(size)] for _ in range(4))
-    left_split, right_split, link_split = ([[0] * size for _ in range(size)] for _ in range(3))
+    left, right, leftward, rightward = (
+        [[-math.inf] * size for _ in range(size)] for _ in range(4)
+    )
+    left_split, right_split, link_split = (
+        [[0] * size for _ in range(size)] for _ in range(3)
+    )
     for word in range(1, size):
         left[word][word] = right[word][word] = 0.0
     for width in range(1, words):
@@ -44,7 +48,9 @@ def best_arcs(words: int, score: Table) -> tuple[float, list[tuple[int, int]]]:
                 if value > best:
                     best, split = value, k
             right[i][j], right_split[i][j] = best, split
-    total, root = max((score[0][r] + left[1][r] + right[r][words], r) for r in range(1, size))
+    total, root = max(
+        (score[0][r] + left[1][r] + right[r][words], r) for r in range(1, size)
+    )
     return total, read_arcs(root, words, left_split, right_split, link_split)
 
 
@@ -78,7 +84,10 @@ def answer(entry: dict[str, Any]) -> dict[str, Any]:
         head, dependent = fact["tuple"]
         score[head][dependent] = fact["log_weight"]
     total, arcs = best_arcs(words, score)
-    return {"verdict": "accept", "trees": [{"log_weight": total, "facts": {"arc": arcs}}]}
+    return {
+        "verdict": "accept",
+        "trees": [{"log_weight": total, "facts": {"arc": arcs}}],
+    }
 
 
 def main() -> None:

@@ -1,0 +1,51 @@
+"""Deductive parsing: parsing algorithms as Datalog rules.
+
+Join a `Grammar` and a `Schema` (a parsing algorithm) in a `Parser`:
+
+>>> import chartlog
+>>> grammar = chartlog.Grammar.from_text("S -> S S [0.3] | 'a' [0.7]")
+>>> parse = chartlog.Parser(grammar, schema="cyk").parse("a a a")
+>>> parse.verdict, parse.count()
+('accept', 2)
+
+`compare` runs schemata side by side, `train` finds weights, and `chartlog.nltk` has parsers with
+NLTK's interface. Bad input raises `Error`, or `TypeError` for a value of the wrong type.
+"""
+
+from ._comparison import Comparison, compare
+from ._errors import ChartlogWarning, Error, Place
+from ._grammar import Analysis, Check, Grammar, Nonterminal, Verification
+from ._inputs import weighted_facts
+from ._native import VERSION as __version__
+from ._parse import Expected, Parse
+from ._parser import Parser
+from ._prefix import Prefix
+from ._proof import Proof, ProofStep
+from ._schema import Schema
+from ._training import Training, train
+from ._tree import Tree
+
+__all__ = [
+    "Analysis",
+    "ChartlogWarning",
+    "Check",
+    "Comparison",
+    "Error",
+    "Expected",
+    "Grammar",
+    "Nonterminal",
+    "Parse",
+    "Parser",
+    "Place",
+    "Prefix",
+    "Proof",
+    "ProofStep",
+    "Schema",
+    "Training",
+    "Tree",
+    "Verification",
+    "__version__",
+    "compare",
+    "train",
+    "weighted_facts",
+]

@@ -1,0 +1,213 @@
+"""The result for one input."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from html import escape
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+
+from . import _html, _native
+from ._errors import Error, checked, warn_of
+from ._json import options, to_count
+from ._prefix import Prefix
+from ._proof import Proof
+from ._tree import Tree
+
+T = TypeVar("T")
+Verdict: TypeAlias = Literal["accept", "reject", "unknown", "unsupported"]
+
+
+class Expected(NamedTuple):
+    """Where a rejected input went wrong."""
+
+    #: How many of its tokens still begin a sentence.
+    position: int
+    #: The words that could have come next.
+    words: list[str]
+    #: Whether the sentence could have ended there.
+    can_end: bool
+
+
+class Parse:
+    """What a `Parser` found for one input. It is true if the input was accepted.
+
+    Trees, weights and proofs are looked for only when they are asked for. That raises `Error` if it
+    reaches a limit. An input that was not accepted has no trees. Check `verdict` to tell a certain
+    "reject" from "unknown".
+    """
+
+    def __init__(
+        self, native: _native.Parse, parse_again: Callable[[], _native.Parse], record: str = "{}"
+    ) -> None:
+        self._native = native
+        self._parse_again = parse_again
+        self._was_interrupted = False
+        self._record = record
+        self._warned: set[str] = set()
+        #: "accept", "reject" (certainly), "unknown" (a limit was reached) or "unsupported".
+        self.verdict: Verdict = native.verdict()
+
+    @property
+    def reason(self) -> str | None:
+        """Why the verdict is not certain, or the result is partial, and what to do about it."""
+        return self._native.reason()
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether the input was accepted but a limit may have hidden trees."""
+        return self._native.is_partial()
+
+    @property
+    def unknown_words(self) -> list[str]:
+        """The words that the grammar lacks."""
+        return self._native.unknown_words()
+
+    @property
+    def items(self) -> int:
+        """The number of items in the chart."""
+        return self._native.items()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is doubtful in the answers so far. Each is also issued as a `ChartlogWarning`."""
+        return self._native.warnings()
+
+    def _ask(self, question: Callable[[_native.Parse], T]) -> T:
+        # An interrupted search is remembered as one that ran out of time, so start afresh.
+        if self._was_interrupted:
+            self._native, self._was_interrupted = self._parse_again(), False
+        try:
+            answer = question(self._native)
+        except KeyboardInterrupt:
+            self._was_interrupted = True
+            raise
+        self._warn()
+        return answer
+
+    def _warn(self) -> None:
+        doubts = self.warnings
+        if self.reason is not None:
+            doubts.append(f"the answer may be incomplete: {self.reason}")
+        warn_of([doubt for doubt in doubts if doubt not in self._warned], calls_between=2)
+        self._warned.update(doubts)
+
+    def _found_ahead(self, key: str) -> Any:
+        """What `Parser.parse_many` has worked out on its threads, if that is sure and whole."""
+        try:
+            record = json.loads(self._record)
+        except RecursionError:
+            return None
+        return None if "reason" in record or "warnings" in record else record.get(key)
+
+    @checked
+    def count(self) -> int | float:
+        """The exact number of trees, or `math.inf`. No tree is built."""
+        return to_count(self._found_ahead("count") or self._ask(_native.Parse.count))
+
+    @checked
+    def log_inside(self) -> float:
+        """The natural log of the sum of all trees' weights. It is `math.inf` if that diverges."""
+        found = self._found_ahead("log_inside")
+        return found if isinstance(found, float) else self._ask(_native.Parse.log_inside)
+
+    def _wrap(self, trees: list[_native.Tree]) -> list[Tree]:
+        is_weighted = self._native.is_weighted()
+        return [Tree(tree, is_weighted) for tree in trees]
+
+    @checked
+    def trees(self, count: int) -> list[Tree]:
+        """Up to `count` trees: the heaviest first, and among equals the smallest."""
+        return self._wrap(self._ask(lambda native: native.trees(count, 0)))
+
+    @checked
+    def best(self) -> Tree | None:
+        """The first of `trees`, if there is one."""
+        return next(iter(self._wrap(self._ask(lambda native: native.trees(1, 0)))), None)
+
+    def __iter__(self) -> Iterator[Tree]:
+        """All trees, best first, each found only when it is nearly its turn."""
+        given, wanted = 0, 1
+        while True:
+            yield from (batch := self._batch(wanted, given))
+            if given + len(batch) < wanted:
+                return
+            given, wanted = wanted, max(16, 4 * wanted)
+
+    def _batch(self, wanted: int, skipped: int) -> list[Tree]:
+        return self._wrap(self._ask(lambda native: native.trees(wanted, skipped)))
+
+    @checked
+    def sample(self, count: int, *, seed: int = 0) -> list[Tree]:
+        """`count` random trees, each as likely as its share of the inside weight."""
+        return self._wrap(self._ask(lambda native: native.sample(count, seed)))
+
+    @checked
+    def marginals(self) -> dict[str, dict[tuple[Any, ...], float]]:
+        """How often a tree of this input is expected to use each production and weighted fact.
+
+        The keys are "production" and the relations of weighted facts. Zeros are left out.
+        """
+        found = json.loads(self._ask(_native.Parse.marginals))
+        return {
+            relation: {_hashable(it["tuple"]): it["expected"] for it in marginals}
+            for relation, marginals in found.items()
+        }
+
+    @checked
+    def prefix(self) -> Prefix:
+        """The input as the beginning of a sentence, whatever the verdict."""
+        return Prefix(self._ask(_native.Parse.prefix))
+
+    @checked
+    def query(self, relation: str) -> list[tuple[Any, ...]]:
+        """The tuples of any relation, sorted. Lists and terms are as in a fact file."""
+        return list(map(tuple, json.loads(self._ask(lambda native: native.query(relation)))))
+
+    @checked
+    def proof(self) -> Proof | None:
+        """A shortest proof, if the input was accepted."""
+        forms = json.loads(self._ask(_native.Parse.proof))
+        return None if forms is None else Proof(forms)
+
+    @checked
+    def expected(self) -> Expected | None:
+        """Where the input went wrong, if it was rejected and the grammar is context-free."""
+        found = self._ask(_native.Parse.expected)
+        return None if found is None else Expected(*found)
+
+    @checked
+    def record(self, **request: Any) -> dict[str, Any]:
+        """The record that `chartlog batch` prints. Its flags are the keywords.
+
+        For example `record(count=True, trees=2, query=["span"])`.
+        """
+        return dict(json.loads(self._ask(lambda native: native.record(options(**request)))))
+
+    def __bool__(self) -> bool:
+        return self.verdict == "accept"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError("a Parse holds its chart and cannot be pickled; its record and trees can")
+
+    def __repr__(self) -> str:
+        return f"<chartlog.Parse: {self.verdict}{'; ' + self.reason if self.reason else ''}>"
+
+    def _repr_html_(self) -> str:
+        note, drawing = self.reason or "", ""
+        try:
+            if tree := self.best():
+                drawing = tree._repr_html_() or ""
+            elif expected := self.expected():
+                note = f"after {expected.position} tokens, expected {expected.words[:8]}"
+        except Error as error:
+            note = error.message
+        return _html.as_text(f"<p><b>{self.verdict}</b> {escape(note)}</p>{drawing}")
+
+
+def _hashable(value: Any) -> Any:
+    """A list as a tuple, and the term `{"Fwd": [a, b]}` as `("Fwd", a, b)`."""
+    if isinstance(value, dict):
+        [(name, fields)] = value.items()
+        return (name, *map(_hashable, fields))
+    return tuple(map(_hashable, value)) if isinstance(value, list) else value

@@ -1,0 +1,85 @@
+//! Keyword arguments, which arrive as a JSON object, as the library's options.
+
+use std::time::Duration;
+
+use chartlog::{Bounds, Error, ErrorKind, Grammar, Limits, ParserOptions, ReadOptions, Result};
+use pyo3::PyResult;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::work::raise;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Options {
+    max_items: Option<u64>,
+    timeout: Option<f64>,
+    max_stack: Option<u32>,
+    max_length: u32,
+    max_steps: Option<u32>,
+    ignore_case: bool,
+    chars: bool,
+    tokenize: bool,
+    unknown: Option<String>,
+    format: Option<String>,
+    drop_features: Vec<String>,
+    encoding: Option<String>,
+    budget: Option<f64>,
+    pub threads: Option<usize>,
+}
+
+pub fn from_json<T: DeserializeOwned>(json: &str) -> PyResult<T> {
+    // Going through a `Value` keeps a place in JSON, which the caller never wrote, out of the error.
+    let read = serde_json::from_str(json).and_then(serde_json::from_value);
+    read.map_err(|cause| raise(Error::new(ErrorKind::Usage, format!("bad option: {cause}"))))
+}
+
+fn duration(name: &str, seconds: Option<f64>) -> Result<Option<Duration>> {
+    if seconds.is_some_and(|seconds| seconds <= 0.0) {
+        return Err(Error::new(ErrorKind::Usage, format!("`{name}` must be above 0")));
+    }
+    Ok(seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)))
+}
+
+impl Options {
+    pub fn timeout(&self) -> Result<Option<Duration>> {
+        duration("timeout", self.timeout)
+    }
+
+    pub fn budget(&self) -> Result<Option<Duration>> {
+        duration("budget", self.budget)
+    }
+
+    /// The limits that were given, and `defaults` for the rest.
+    pub fn limits(&self, mut defaults: Limits) -> Result<Limits> {
+        defaults.max_items = self.max_items.unwrap_or(defaults.max_items);
+        defaults.timeout = self.timeout()?.or(defaults.timeout);
+        defaults.max_stack = self.max_stack.or(defaults.max_stack);
+        Ok(defaults)
+    }
+
+    pub fn bounds(&self) -> Result<Bounds> {
+        let mut bounds = Bounds::up_to(self.max_length);
+        (bounds.max_steps, bounds.limits) = (self.max_steps, self.limits(bounds.limits)?);
+        Ok(bounds)
+    }
+
+    pub fn for_parser(&self, grammar: &Grammar, default_limits: Limits) -> Result<ParserOptions> {
+        let mut options = ParserOptions::default();
+        options.limits = self.limits(default_limits)?;
+        options.ignore_case = self.ignore_case;
+        options.unknown.clone_from(&self.unknown);
+        options.check(grammar)?;
+        Ok(options)
+    }
+
+    pub fn for_reading(&self) -> Result<ReadOptions> {
+        let mut options = ReadOptions::default();
+        options.encoding = self.encoding.as_deref().map(str::parse).transpose()?;
+        options.grammar_format = self.format.as_deref().map(str::parse).transpose()?;
+        (options.chars, options.tokenize) = (self.chars, self.tokenize);
+        options.ignore_case = self.ignore_case;
+        options.drop_feature.clone_from(&self.drop_features);
+        Ok(options)
+    }
+}

@@ -1,0 +1,116 @@
+//! The result for one input.
+
+use std::sync::Arc;
+
+use chartlog::{Record, Request, Result, display};
+use pyo3::prelude::*;
+use serde_json::json;
+
+use crate::options::from_json;
+use crate::prefix::Prefix;
+use crate::tree::Tree;
+use crate::work::{keyword, run, to_json, with_keywords};
+
+#[pyclass(frozen, module = "chartlog._native")]
+pub struct Parse {
+    pub parse: Arc<chartlog::Parse>,
+    /// Its record before any result is added.
+    pub blank: Record,
+}
+
+impl Parse {
+    fn ask<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        question: impl FnOnce(&chartlog::Parse) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let parse = Arc::clone(&self.parse);
+        run(py, move || question(&parse))
+    }
+}
+
+#[pymethods]
+impl Parse {
+    fn verdict(&self) -> String {
+        self.parse.verdict().to_string()
+    }
+
+    fn reason(&self) -> Option<String> {
+        self.parse.reason().map(with_keywords)
+    }
+
+    fn is_partial(&self) -> bool {
+        self.parse.is_partial()
+    }
+
+    fn is_weighted(&self) -> bool {
+        self.parse.is_weighted()
+    }
+
+    fn unknown_words(&self) -> Vec<&str> {
+        self.parse.unknown_words().collect()
+    }
+
+    fn items(&self) -> u64 {
+        self.parse.items()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.parse.warnings().iter().map(|warning| with_keywords(warning)).collect()
+    }
+
+    fn count(&self, py: Python<'_>) -> PyResult<String> {
+        self.ask(py, |parse| Ok(parse.count()?.to_string()))
+    }
+
+    fn log_inside(&self, py: Python<'_>) -> PyResult<f64> {
+        self.ask(py, chartlog::Parse::log_inside)
+    }
+
+    /// The best `count` trees, without the first `skipped` of them.
+    fn trees(&self, py: Python<'_>, count: usize, skipped: usize) -> PyResult<Vec<Tree>> {
+        self.ask(py, move |parse| {
+            Ok(parse.trees(count)?.into_iter().skip(skipped).map(Tree).collect())
+        })
+    }
+
+    fn sample(&self, py: Python<'_>, count: usize, seed: u64) -> PyResult<Vec<Tree>> {
+        self.ask(py, move |parse| Ok(parse.sample(count, seed)?.into_iter().map(Tree).collect()))
+    }
+
+    fn query(&self, py: Python<'_>, relation: String) -> PyResult<String> {
+        self.ask(py, move |parse| to_json(&parse.query(&relation)?))
+    }
+
+    fn marginals(&self, py: Python<'_>) -> PyResult<String> {
+        self.ask(py, |parse| to_json(&parse.marginals()?))
+    }
+
+    fn prefix(&self, py: Python<'_>) -> PyResult<Prefix> {
+        self.ask(py, |parse| parse.prefix().map(Prefix))
+    }
+
+    fn expected(&self, py: Python<'_>) -> PyResult<Option<(u32, Vec<String>, bool)>> {
+        self.ask(py, |parse| Ok(parse.expected()?.map(|it| (it.position, it.words, it.can_end))))
+    }
+
+    fn proof(&self, py: Python<'_>) -> PyResult<String> {
+        self.ask(py, |parse| {
+            to_json(&parse.proof()?.map(|proof| {
+                json!({
+                    "steps": display::proof_lines(&proof).collect::<Vec<_>>(),
+                    "text": display::proof_as_table(&proof, usize::MAX),
+                    "dot": display::proof_as_dot(&proof),
+                    "latex": proof.to_latex(),
+                })
+            }))
+        })
+    }
+
+    fn record(&self, py: Python<'_>, request: &str) -> PyResult<String> {
+        let (blank, request) = (self.blank.clone(), from_json::<Request>(request)?);
+        self.ask(py, move |parse| {
+            to_json(&blank.with_parse(parse, &request).with_option_names(keyword))
+        })
+    }
+}

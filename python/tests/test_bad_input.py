@@ -1,0 +1,116 @@
+"""Bad input raises `chartlog.Error` or `TypeError`, and nothing ends the interpreter."""
+
+import math
+import pickle
+import threading
+from typing import Any
+
+import pytest
+
+import chartlog
+from chartlog import Grammar, Parser, Schema
+
+CATALAN = Grammar.from_text("S -> S S | 'a'")
+PARSER = Parser(CATALAN)
+PARSE = PARSER.parse("a a")
+
+
+def nested(depth: int) -> list[Any]:
+    value: list[Any] = []
+    for _ in range(depth):
+        value = [value]
+    return value
+
+
+ODD_VALUES: list[Any] = [
+    *(None, True, -1, 0, 2**70, 0.5, math.nan, math.inf, "", "\0", "\ud800", "no/such.dl", b"a"),
+    *([], [None], [[]], ["\ud800"], {}, {1: 2}, {"text": math.nan}, {"edges": [[0, 0, "a"]]}),
+    *({"x": [[2**70]]}, {"text": "a", "meta": nested(100_000)}, nested(100_000), object()),
+]
+CALLS = {
+    "from_text": Grammar.from_text,
+    "format": lambda it: Grammar.from_text("S -> 'a'", format=it),
+    "drop_features": lambda it: Grammar.from_text("S -> 'a'", drop_features=it),
+    "load": Grammar.load,
+    "from_dict": Grammar.from_dict,
+    "from_nltk": Grammar.from_nltk,
+    "Grammar": Grammar,
+    "with_start": CATALAN.with_start,
+    "has_word": CATALAN.has_word,
+    "verify": lambda it: CATALAN.verify(it, max_length=1),
+    "sentences": lambda it: CATALAN.sentences(it, timeout=1),
+    "Schema": Schema,
+    "built_in": Schema.built_in,
+    "from_rules": Schema.from_rules,
+    "Schema.load": Schema.load,
+    "grammar": Parser,
+    "schema": lambda it: Parser(CATALAN, it),
+    "facts": lambda it: Parser(CATALAN, facts=it),
+    "timeout": lambda it: Parser(CATALAN, timeout=it),
+    "max_items": lambda it: Parser(CATALAN, max_items=it),
+    "unknown": lambda it: Parser(CATALAN, unknown=it),
+    "parse": PARSER.parse,
+    "facts of an input": lambda it: PARSER.parse("a", facts=it),
+    "parse_many": lambda it: list(PARSER.parse_many(it)),
+    "threads": lambda it: list(PARSER.parse_many(["a"], it)),
+    "records": lambda it: list(PARSER.records([it])),
+    "trees": PARSE.trees,
+    "query": PARSE.query,
+    "record": lambda it: PARSE.record(trees=it),
+    "weighted_facts": chartlog.weighted_facts,
+    "train": lambda it: chartlog.train(CATALAN, it, rounds=1),
+    "schemata": lambda it: chartlog.compare(CATALAN, it, ["a"]),
+    "inputs": lambda it: chartlog.compare(CATALAN, ["cyk"], it),
+    "budget": lambda it: chartlog.compare(CATALAN, ["cyk"], ["a"], budget=it),
+}
+
+
+@pytest.mark.filterwarnings("ignore::chartlog.ChartlogWarning")
+@pytest.mark.parametrize("name", CALLS)
+def test_an_odd_value_raises_only_what_is_promised(name: str) -> None:
+    call: Any = CALLS[name]
+    refused = 0
+    for value in ODD_VALUES:
+        try:
+            call(value)
+        except (chartlog.Error, TypeError) as error:
+            assert getattr(error, "kind", None) != "internal"
+            refused += 1
+    assert refused > 0
+
+
+def test_an_error_has_its_place_and_its_report() -> None:
+    with pytest.raises(chartlog.Error) as raised:
+        Schema.from_rules("relation goal();\ngoal() <-- lenght(_);")
+    error = pickle.loads(pickle.dumps(raised.value))
+    assert (error.kind, error.place) == ("rules", ("<rules>", 2, 12))
+    assert "^^^^^^" in error.report
+    assert "did you mean `length`?" in str(error)
+
+
+def test_a_doubtful_grammar_gives_a_warning_at_the_callers_line() -> None:
+    with pytest.warns(chartlog.ChartlogWarning, match="Missing") as caught:
+        Grammar.from_text("S -> 'a' | Missing")
+    assert caught[0].filename == __file__
+
+
+def test_a_very_deep_tree_is_safe_even_on_a_small_stack() -> None:
+    depth, found = 100_000, []
+
+    def work() -> None:
+        parse = Parser(Grammar.from_text("S -> S 'a' | 'a'")).parse(["a"] * depth)
+        [tree] = parse.trees(1)
+        copy = pickle.loads(pickle.dumps(tree))
+        assert copy == tree
+        assert tree.to_list()[2] == tree.to_nltk()[1] == "a"
+        assert str(tree).count("(") == len(tree.leaves()) == depth
+        found.append(parse)
+
+    earlier = threading.stack_size(512 << 10)
+    try:
+        (thread := threading.Thread(target=work)).start()
+    finally:
+        threading.stack_size(earlier)
+    thread.join()
+    with pytest.raises(chartlog.Error, match="nested too deeply"):
+        found[0].record(trees=1)
