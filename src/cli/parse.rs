@@ -71,16 +71,17 @@ fn print_record(parse: &Parse, asked: &Request) -> Outcome {
 
 fn describe(out: &mut dyn Write, parse: &Parse, request: &Request) -> Outcome<()> {
     if parse.verdict() == Verdict::Accept {
-        describe_trees(out, parse, request.trees.unwrap_or(1))?;
+        describe_trees(out, parse, request)?;
     } else {
         report::verdict(out, parse, "")?;
     }
     Ok(report::extras(out, parse, request)?)
 }
 
-fn describe_trees(out: &mut dyn Write, parse: &Parse, wanted: usize) -> Outcome<()> {
+fn describe_trees(out: &mut dyn Write, parse: &Parse, request: &Request) -> Outcome<()> {
     // Trees come first, so that a count that runs out of time does not cost them.
-    let (trees, count) = (parse.trees(wanted), parse.count());
+    let trees = parse.trees(request.trees.unwrap_or(1)).map(|trees| request.shown(trees));
+    let count = parse.count();
     let shown = trees.as_deref().unwrap_or_default();
     let is_weighted = parse.is_weighted();
     let tally = count.as_ref().map(|count| tally(count, shown.len(), parse)).unwrap_or_default();
@@ -127,7 +128,7 @@ fn export_trees(parse: &Parse, request: &Request, write: fn(&[Tree]) -> String) 
         None => parse.trees(request.trees.unwrap_or(1)),
     };
     report::aside(parse, &rest)?;
-    match trees {
+    match trees.map(|trees| request.shown(trees)) {
         Ok(trees) if trees.is_empty() => {}
         Ok(trees) => terminal::print(|out| Ok(out.write_all(write(&trees).as_bytes())?))?,
         Err(error) => {

@@ -94,7 +94,14 @@ fn check<'a>(case: &'a Case, parser: &Parser, options: &ReadOptions) -> Checked<
     let mut request = Request::default();
     request.count = count;
     let record = match parser.parse(parser.grammar().input(&case.sentence, options)) {
-        Ok(parse) => record.with_parse(&parse, &request).with_option_names(terminal::flag),
+        Ok(parse) => {
+            let mut record = record.with_parse(&parse, &request);
+            let expected = case.expectation.as_ref().map(Expectation::to_string);
+            if expected.is_some_and(|expected| expected != found(&record, count)) {
+                record.clashes = parse.clashes().unwrap_or_default();
+            }
+            record.with_option_names(terminal::flag)
+        }
         Err(error) => record.with_error(&error),
     };
     let expectation = case.expectation.as_ref().map(Expectation::to_string);
@@ -148,6 +155,7 @@ impl Report<'_> {
         if !record.unknown_words.is_empty() {
             lines.push(format!("  not in the grammar: {}", record.unknown_words.join(", ")));
         }
+        lines.extend(record.clashes.iter().map(|clash| format!("  {clash}")));
         lines.extend(record.reason.iter().map(|reason| format!("  {reason}")));
         lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
     }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Tree;
+
 /// What a [`Record`](crate::Record) holds beyond the verdict. The default asks for nothing.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[cfg_attr(feature = "cli", derive(clap::Args), command(next_help_heading = "Results"))]
@@ -17,7 +19,8 @@ pub struct Request {
     /// Give the log of the sum of all trees' weights
     #[cfg_attr(feature = "cli", arg(long))]
     pub inside: bool,
-    /// On a rejection, give the position and the words that could have come there
+    /// On a rejection, give the position and the words that could have come there, or the features
+    /// that clash
     #[cfg_attr(feature = "cli", arg(long))]
     pub expected: bool,
     /// Give the time, the inferences, and the work of each rule
@@ -41,9 +44,17 @@ pub struct Request {
     /// Where the random draws start; each input gets the same
     #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t, requires = "sample"))]
     pub seed: u64,
+    /// Label the nodes of trees with bare categories, without their features
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub bare: bool,
 }
 
 impl Request {
+    /// The trees as it asks to see them.
+    pub fn shown(&self, trees: Vec<Tree>) -> Vec<Tree> {
+        if self.bare { trees.into_iter().map(Tree::without_features).collect() } else { trees }
+    }
+
     /// Whether it asks for a count, trees or an inside weight, which queried tuples then get too.
     pub fn asks_about_derivations(&self) -> bool {
         self.count || self.inside || self.trees.is_some()

@@ -8,7 +8,9 @@ use serde_json::value::RawValue;
 use super::parts::{LogWeight, TreeRecord, TupleRecord, raw};
 use super::request::Request;
 use crate::display::{OptionNamer, rename_options};
-use crate::{Error, ErrorKind, Marginal, NextWord, Parse, Result, RuleStats, Value, Verdict};
+use crate::{
+    Clash, Error, ErrorKind, Marginal, NextWord, Parse, Result, RuleStats, Value, Verdict,
+};
 
 /// The result for one input. It serialises as a line of `chartlog batch`, without the keys that
 /// are empty.
@@ -68,6 +70,9 @@ pub struct Record {
     /// The words that could have come at that position.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected: Option<Vec<String>>,
+    /// On a rejection by a feature grammar, the unifications that fail.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub clashes: Vec<Clash>,
     /// The tuples of each relation that was asked for.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub query: BTreeMap<String, Vec<Vec<Value>>>,
@@ -163,7 +168,9 @@ impl Record {
         let record = |(at, tuple): (usize, &Vec<Value>)| TupleRecord {
             tuple: tuple.clone(),
             count: counts.as_ref().map(|counts| counts[at].to_string()),
-            trees: trees.as_ref().map(|trees| TreeRecord::of_each(&trees[at], parse)),
+            trees: trees
+                .as_ref()
+                .map(|trees| TreeRecord::of_each(&request.shown(trees[at].clone()), parse)),
             log_inside: log_insides.as_ref().map(|logs| LogWeight(logs[at])),
         };
         Some(found.tuples().iter().enumerate().map(record).collect())
@@ -178,7 +185,9 @@ impl Record {
     fn add_answers(&mut self, parse: &Parse, request: &Request) {
         self.items = Some(parse.items());
         if let Some(count) = request.trees {
-            self.trees = self.keep(parse.trees(count)).map(|it| TreeRecord::of_each(&it, parse));
+            self.trees = self
+                .keep(parse.trees(count))
+                .map(|it| TreeRecord::of_each(&request.shown(it), parse));
         }
         if request.count {
             let count = parse.count();
@@ -200,7 +209,7 @@ impl Record {
         }
         if let Some(count) = request.sample {
             let trees = self.keep(parse.sample(count, request.seed));
-            self.samples = trees.map(|trees| TreeRecord::of_each(&trees, parse));
+            self.samples = trees.map(|trees| TreeRecord::of_each(&request.shown(trees), parse));
         }
         if request.marginals {
             self.marginals = self.keep(parse.marginals());
@@ -208,6 +217,7 @@ impl Record {
         if request.expected {
             (self.position, self.expected) =
                 self.keep(parse.expected()).flatten().map(|it| (it.position, it.words)).unzip();
+            self.clashes = self.keep(parse.clashes()).unwrap_or_default();
         }
     }
 

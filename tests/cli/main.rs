@@ -8,6 +8,7 @@ mod browser;
 mod compare;
 mod explain;
 mod faults;
+mod features;
 mod parse;
 mod records;
 mod scratch;

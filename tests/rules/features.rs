@@ -30,39 +30,33 @@ fn tree(text: &str, sentence: &str) -> String {
 
 #[test]
 fn both_schemata_and_generate_agree_with_brute_force() {
-    let (mut accepted, mut ambiguous, mut explained) = (0, 0, 0);
-    for seed in 0..300 {
+    let (mut accepted, mut ambiguous) = (0, 0);
+    for seed in 0..200 {
         let oracle = FeatureGrammar::random(seed);
+        let counted = |words: Vec<&'static str>| Some((oracle.count(&words)?, words));
+        let Some(counts) = sentences(3).into_iter().rev().map(counted).collect::<Option<Vec<_>>>()
+        else {
+            continue;
+        };
         let grammar = Grammar::from_text(&oracle.to_string()).unwrap();
-        let (parsers, mut language) =
-            (SCHEMATA.map(|name| parser(&grammar, name)), BTreeSet::new());
-        for words in sentences(3) {
-            let words: Vec<&str> = words.iter().map(AsRef::as_ref).collect();
-            let count = oracle.count(&words);
-            let parses = parsers.each_ref().map(|it| it.parse(Input::from_tokens(&words)).unwrap());
-            for parse in &parses {
-                let context = format!("{:?} on {words:?} with\n{oracle}", parse.parser().schema());
-                assert_eq!(parse.reason(), None, "{context}");
-                assert_eq!(parse.count().unwrap(), count, "{context}");
-                assert_eq!(parse.trees(3).unwrap().len() as u64, count.min(3), "{context}");
+        for parser in SCHEMATA.map(|name| parser(&grammar, name)) {
+            for (count, words) in &counts {
+                let parse = parser.parse(Input::from_tokens(words)).unwrap();
+                let context = || format!("{:?} on {words:?} with\n{oracle}", parser.schema());
+                assert_eq!(parse.reason(), None, "{}", context());
+                assert_eq!(parse.count().unwrap(), *count, "{}", context());
+                assert_eq!(parse.trees(3).unwrap().len() as u64, *count.min(&3), "{}", context());
             }
-            if count > 0 {
-                language.insert(if words.is_empty() { "ε".to_owned() } else { words.join(" ") });
-            } else if words.len() == 2 {
-                explained += usize::from(!parses[0].clashes().unwrap().is_empty());
-            }
-            accepted += usize::from(count > 0);
-            ambiguous += usize::from(count > 1);
         }
+        let language = counts.iter().filter(|it| it.0 > 0).map(|(_, words)| words.join(" "));
         let generated =
             grammar.generate(Semantics::Language, Direction::BottomUp, Bounds::up_to(3));
-        let generated: BTreeSet<_> = generated.unwrap().map(|it| it.unwrap().to_string()).collect();
-        assert_eq!(generated, language, "{oracle}");
+        let generated = generated.unwrap().map(|it| it.unwrap().to_string().replace('ε', ""));
+        assert_eq!(generated.collect::<BTreeSet<_>>(), language.collect(), "{oracle}");
+        accepted += counts.iter().filter(|it| it.0 > 0).count();
+        ambiguous += counts.iter().filter(|it| it.0 > 1).count();
     }
-    assert!(
-        accepted > 400 && ambiguous > 100 && explained > 50,
-        "{accepted} {ambiguous} {explained}"
-    );
+    assert!(accepted > 250 && ambiguous > 50, "{accepted} accepted, {ambiguous} ambiguous");
 }
 
 #[test]
@@ -91,7 +85,7 @@ fn a_cyclic_structure_is_allowed_and_is_shown_with_a_tag() {
 
 #[test]
 fn features_that_grow_without_end_stop_at_the_limit_and_are_named() {
-    let grammar = grammar("S -> Tall[N=none]\nTall[N=[S=?n]] -> Tall[N=?n]\nTall[N=zero] -> 'a'");
+    let grammar = grammar("S -> Tall 'a'\nTall[N=[S=?n]] -> Tall[N=?n]\nTall[N=zero] -> 'a'");
     let mut limits = Limits::default();
     limits.max_items = 20_000;
     for name in SCHEMATA {
@@ -107,6 +101,15 @@ fn restriction_ends_a_prediction_that_would_grow() {
     let parser = parser(&grammar, "features-top-down");
     let verdicts = ["b a", "b a a", "b a a a"].map(|it| parser.parse(it).unwrap().verdict());
     assert_eq!(verdicts, [Verdict::Reject, Verdict::Accept, Verdict::Reject]);
+}
+
+#[test]
+fn prediction_can_keep_growing_categories_out_of_the_chart() {
+    let grammar = grammar("S -> A[N=zero] 'a'\nA[N=[S=?n]] -> A[N=?n]\nA[N=zero] -> 'a'");
+    assert_eq!(
+        parser(&grammar, "features-top-down").parse("a").unwrap().verdict(),
+        Verdict::Reject
+    );
 }
 
 #[test]

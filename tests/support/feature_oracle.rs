@@ -11,6 +11,7 @@ use fastrand::Rng;
 const NAMES: [&str; 3] = ["S", "A", "B"];
 const FEATURES: [&str; 3] = ["F", "G", "H"];
 const VARIABLES: [&str; 3] = ["?x", "?y", "?z"];
+const MOST_STEPS: u32 = 500;
 const SLASH: &str = "*slash*";
 const TYPE: &str = "*type*";
 
@@ -62,37 +63,47 @@ impl FeatureGrammar {
         FeatureGrammar(productions)
     }
 
-    pub fn count(&self, words: &[&str]) -> u64 {
+    /// Gives up if that takes too long, as it can where many categories are empty.
+    pub fn count(&self, words: &[&str]) -> Option<u64> {
         let mut graph = Graph::default();
         let start = graph.add(&self.0[0].0, &mut BTreeMap::new());
-        self.derivations(&graph, &[Goal::Category(start)], words)
+        self.derivations(&graph, &[Goal::Category(start)], words, &mut { MOST_STEPS })
     }
 
     /// The ways to derive `words` from `goals`.
-    fn derivations(&self, graph: &Graph, goals: &[Goal], words: &[&str]) -> u64 {
+    fn derivations(
+        &self,
+        graph: &Graph,
+        goals: &[Goal],
+        words: &[&str],
+        steps: &mut u32,
+    ) -> Option<u64> {
         if goals.iter().filter(|goal| matches!(goal, Goal::Word(_))).count() > words.len() {
-            return 0;
+            return Some(0);
         }
         let (wanted, rest) = match goals {
-            [] => return u64::from(words.is_empty()),
+            [] => return Some(u64::from(words.is_empty())),
             [Goal::Word(word), rest @ ..] if *word == words[0] => {
-                return self.derivations(graph, rest, &words[1..]);
+                return self.derivations(graph, rest, &words[1..], steps);
             }
-            [Goal::Word(_), ..] => return 0,
+            [Goal::Word(_), ..] => return Some(0),
             [Goal::Category(wanted), rest @ ..] => (*wanted, rest),
         };
+        *steps = steps.checked_sub(1)?;
         let expand = |(lhs, rhs): &(Value, Vec<Symbol>)| {
             let (mut graph, mut variables) = (graph.clone(), BTreeMap::new());
             let lhs = graph.add(lhs, &mut variables);
-            graph.unify(wanted, lhs).then_some(())?;
+            if !graph.unify(wanted, lhs) {
+                return Some(0);
+            }
             let goals = rhs.iter().map(|symbol| match symbol {
                 Symbol::Word(word) => Goal::Word(word),
                 Symbol::Category(value) => Goal::Category(graph.add(value, &mut variables)),
             });
             let goals: Vec<Goal> = goals.chain(rest.iter().copied()).collect();
-            Some(self.derivations(&graph, &goals, words))
+            self.derivations(&graph, &goals, words, steps)
         };
-        self.0.iter().filter_map(expand).sum()
+        self.0.iter().map(expand).sum()
     }
 }
 

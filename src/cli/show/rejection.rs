@@ -21,6 +21,12 @@ pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
         Ok(Some(expected)) if !parse.input().is_lattice() => {
             describe_fault(out, parse, &tokens, &expected)?
         }
+        Ok(None) if let Ok([first, others @ ..]) = parse.clashes().as_deref() => {
+            writeln!(out, "{}", printable(&first.to_string()))?;
+            for clash in others {
+                writeln!(out, "also, {}", printable(&clash.to_string()))?;
+            }
+        }
         unexplained => {
             // Only a built-in schema is known to accept all of the grammar's language.
             if !schema.is_built_in() || !schema.uses_grammar() || parse.input().is_lattice() {

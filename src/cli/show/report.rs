@@ -47,7 +47,7 @@ pub fn extras(out: &mut dyn Write, parse: &Parse, request: &Request) -> io::Resu
         prefix::describe(out, parse, request)?;
     }
     if parse.verdict() == Verdict::Accept {
-        request.sample.map_or(Ok(()), |count| write_samples(out, parse, count, request.seed))?;
+        request.sample.map_or(Ok(()), |count| write_samples(out, parse, count, request))?;
         if request.marginals {
             write_marginals(out, parse)?;
         }
@@ -83,9 +83,14 @@ pub fn chosen_facts(out: &mut dyn Write, tree: &Tree) -> io::Result<()> {
     Ok(())
 }
 
-fn write_samples(out: &mut dyn Write, parse: &Parse, count: usize, seed: u64) -> io::Result<()> {
+fn write_samples(
+    out: &mut dyn Write,
+    parse: &Parse,
+    count: usize,
+    request: &Request,
+) -> io::Result<()> {
     writeln!(out)?;
-    match parse.sample(count, seed) {
+    match parse.sample(count, request.seed).map(|trees| request.shown(trees)) {
         Ok(trees) => {
             writeln!(out, "{STRONG}samples{STRONG:#}: {}", display::plural(trees.len(), "tree"))?;
             display::trees_as_penn(&trees).lines().try_for_each(|tree| writeln!(out, "  {tree}"))

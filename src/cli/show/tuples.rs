@@ -51,6 +51,7 @@ fn add_derivations(
     }
     if let Some(count) = request.trees {
         for (line, trees) in lines.iter_mut().zip(found.trees(count)?) {
+            let trees = request.shown(trees);
             line.extend(display::trees_as_penn(&trees).lines().map(|tree| format!("\n    {tree}")));
         }
     }
