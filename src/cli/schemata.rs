@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use chartlog::display::{self, printable};
-use chartlog::{Result, Schema};
+use chartlog::{Formalism, Result, Schema};
 use clap::ArgGroup;
 use serde::Serialize;
 
@@ -15,7 +15,7 @@ Example:
   chartlog schemata earley --source > mine.dl
   chartlog parse -g examples/english.cfg -s mine.dl \"she saw the man\"";
 
-/// List the built-in schemata, or show one
+/// List the built-in schemata by formalism, or show one
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLE, group = ArgGroup::new("view"))]
 pub struct Args {
@@ -39,7 +39,7 @@ pub struct Args {
 #[derive(Serialize)]
 struct Listing<'a> {
     name: &'a str,
-    formalism: &'static str,
+    formalism: &'a str,
     summary: String,
     description: String,
     relations: Vec<&'a str>,
@@ -51,7 +51,7 @@ impl Listing<'_> {
         let description = schema.description();
         Listing {
             name: schema.name(),
-            formalism: schema.formalism().name(),
+            formalism: schema.formalism_name(),
             summary: description.lines().next().unwrap_or_default().to_owned(),
             description,
             relations: schema.relations().collect(),
@@ -75,13 +75,22 @@ pub fn run(args: &Args) -> Outcome {
         Some(schema) if args.ascent => schema.to_ascent(),
         Some(schema) if args.latex => schema.to_latex(),
         Some(schema) => describe(&Listing::new(schema)),
-        None => {
-            let rows = listings.map(|listing| vec![listing.name.to_owned(), listing.summary]);
-            display::table(&["schema", "summary"], rows, |_| false) + "\n"
-        }
+        None => by_formalism(&schemata),
     };
     terminal::print(|out| Ok(out.write_all(page.as_bytes())?))?;
     Ok(Exit::Done)
+}
+
+/// Context-free grammars come first, and the formalisms whose grammars are facts last.
+fn by_formalism(schemata: &[Schema]) -> String {
+    let mut sorted: Vec<&Schema> = schemata.iter().collect();
+    sorted.sort_by_key(|it| {
+        (!it.uses_grammar(), it.formalism() != Formalism::ContextFree, it.formalism_name())
+    });
+    let rows = sorted.into_iter().map(Listing::new).map(|listing| {
+        vec![listing.name.to_owned(), listing.formalism.to_owned(), listing.summary]
+    });
+    display::table(&["schema", "formalism", "summary"], rows, |_| false) + "\n"
 }
 
 fn describe(listing: &Listing) -> String {

@@ -44,7 +44,7 @@ pub fn schemata_for(grammars: &[Grammar]) -> Result<Vec<Schema>> {
         [schema.formalism(), Formalism::ContextFree].contains(&grammar.formalism())
     };
     // So would one that has no use for a grammar, or that mends the input to fit it.
-    schemata.retain(|schema| schema.uses_grammar() && !schema.program().mends_input);
+    schemata.retain(|schema| schema.uses_grammar() && !schema.mends_input());
     schemata.retain(|schema| grammars.iter().any(|grammar| suits(schema, grammar)));
     Ok(schemata)
 }

@@ -85,14 +85,15 @@ fn flatten(tree: &Tree) -> Vec<Placed> {
         nodes.push(Placed { label, depth: open.len(), ..Placed::default() });
         at
     };
+    let mut prefixes = tree.word_prefixes();
     for visit in tree.walk() {
         match visit {
             Visit::Enter(node) => open.push(add(printable(&node.label()).into_owned(), &open)),
             Visit::Word(word) if word.name().trim().is_empty() => {
-                add(text::quoted(word.name()), &open);
+                add(prefixes.next().unwrap_or_default() + &text::quoted(word.name()), &open);
             }
             Visit::Word(word) => {
-                add(printable(word.name()).into_owned(), &open);
+                add(prefixes.next().unwrap_or_default() + &printable(word.name()), &open);
             }
             Visit::Leave(node) => {
                 if node.children().next().is_none() {

@@ -151,6 +151,21 @@ impl Schema {
         self.program().uses_grammar()
     }
 
+    /// The formalism that its file names, such as `ccg`. Unlike [`formalism`](Self::formalism), this
+    /// need not be one of grammar files. It is `none` if the schema names none and uses no grammar.
+    pub fn formalism_name(&self) -> &str {
+        match &self.program().formalism {
+            Some(name) => &name.text,
+            None if self.uses_grammar() => Formalism::ContextFree.name(),
+            None => "none",
+        }
+    }
+
+    /// Whether it accepts inputs outside the grammar's language, by repairing them.
+    pub fn mends_input(&self) -> bool {
+        self.program().mends_input
+    }
+
     /// Whether it is one of [`Schema::names`], and not a user's own.
     pub fn is_built_in(&self) -> bool {
         self.built_in.is_some()

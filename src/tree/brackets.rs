@@ -26,7 +26,7 @@ impl Tree {
 
 impl fmt::Display for Tree {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut ends_in_backslash = false;
+        let (mut ends_in_backslash, mut prefixes) = (false, self.word_prefixes());
         for visit in self.walk() {
             let (Visit::Enter(node) | Visit::Word(node)) = visit else {
                 // NLTK would read `\)` as a bracket inside the word.
@@ -36,7 +36,11 @@ impl fmt::Display for Tree {
             let label = node.label();
             ends_in_backslash = label.ends_with('\\');
             out.write_str(if node.at > 0 { " " } else { "" })?;
-            out.write_str(if node.is_word() { "" } else { "(" })?;
+            if node.is_word() {
+                out.write_str(&prefixes.next().unwrap_or_default())?;
+            } else {
+                out.write_char('(')?;
+            }
             // Brackets and spaces are the format's own, so they are spelt as treebanks spell them.
             for character in label.chars() {
                 match character {

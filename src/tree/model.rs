@@ -136,6 +136,25 @@ impl Tree {
         words.zip(positions).for_each(|(slot, position)| slot.origin = position);
     }
 
+    /// If its words are not in the order of the sentence, as in an MCFG or a TAG: the place of
+    /// each in the sentence, counted from 0, from the tree's leftmost word to its rightmost.
+    pub fn word_order(&self) -> Option<Vec<usize>> {
+        let words = self.slots.iter().filter(|slot| slot.is_word);
+        let positions: Vec<u32> = words.map(Slot::origin).collect::<Option<_>>()?;
+        if positions.is_sorted() {
+            return None;
+        }
+        let mut sorted = positions.clone();
+        sorted.sort_unstable();
+        Some(positions.iter().map(|it| sorted.partition_point(|other| other < it)).collect())
+    }
+
+    /// What to write before each word: its place, as in `2=saw`, if the words are out of order.
+    /// That is how discontinuous treebanks are bracketed.
+    pub(crate) fn word_prefixes(&self) -> impl Iterator<Item = String> {
+        self.word_order().into_iter().flatten().map(|place| format!("{place}="))
+    }
+
     /// Goes through the tree from left to right.
     pub fn walk(&self) -> impl Iterator<Item = Visit<'_>> {
         let (mut next, mut open) = (0, Vec::<Node<'_>>::new());

@@ -4,9 +4,13 @@ mod crepe_baseline;
 mod engines;
 mod features;
 mod language;
+mod lexicalized;
+mod lyon;
+mod mcfg;
 mod random_programs;
 mod rule_files;
 mod schemata;
+mod strategies;
 
 #[path = "../support/mod.rs"]
 mod support;
