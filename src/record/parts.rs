@@ -14,6 +14,9 @@ pub struct TreeRecord {
     /// The tree as JSON text, as [`Tree::to_json`] gives it.
     #[serde(serialize_with = "raw")]
     pub tree: String,
+    /// The place of each of its words in the sentence, if they are out of order.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub word_order: Option<Vec<usize>>,
     /// Its weight, if anything has weights.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log_weight: Option<LogWeight>,
@@ -27,6 +30,7 @@ impl TreeRecord {
         let is_weighted = parse.is_weighted();
         let record = |tree: &Tree| TreeRecord {
             tree: tree.to_json(),
+            word_order: tree.word_order(),
             log_weight: is_weighted.then(|| LogWeight(tree.log_weight())),
             facts: tree.facts().clone(),
         };

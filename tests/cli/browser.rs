@@ -17,7 +17,10 @@ const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run \
 fn page(scratch: &Scratch) -> String {
     scratch.write("g.cfg", format!("S -> W S | W\nW -> '{HOSTILE}' | 'a'"));
     scratch.write("inputs", [1, 3, 5].map(|n| format!("{}{HOSTILE}\n", "a ".repeat(n))).concat());
-    let schemata: String = Schema::names().map(|name| format!(" -s {name}")).collect();
+    let agrees =
+        |name: &&str| Schema::built_in(name).is_ok_and(|it| it.uses_grammar() && !it.mends_input());
+    let schemata: String =
+        Schema::names().filter(agrees).map(|name| format!(" -s {name}")).collect();
     scratch.run(&format!("compare -g g.cfg inputs --html - {schemata}")).ends(0, "").out
 }
 

@@ -58,7 +58,7 @@ fn both_derive_the_same_relations_and_trees() {
 
 #[test]
 fn a_built_in_schemas_source_runs_as_it_is() {
-    let grammar = Grammar::load("examples/arithmetic.cfg").unwrap();
+    let grammar = Grammar::from_text("S -> 'x' '*' S | '(' S '+' S ')' | 'x' | 'y'").unwrap();
     for name in crate::support::grammar_schemata() {
         let schema = Schema::from_rules(Schema::built_in(name).unwrap().source()).unwrap();
         assert_eq!(

@@ -131,6 +131,8 @@ fn dutch_verbs_cross_their_subjects() {
         tree.to_json(),
         r#"["Clause","dat",["NP","Jan"],["Finite","zag"],["Inf",["NP","Marie"],["Raising","helpen"],["Inf",["NP","Piet"],["Intransitive","zwemmen"]]]]"#
     );
+    assert_eq!(tree.word_order().unwrap(), [0, 1, 4, 2, 5, 3, 6]);
+    assert!(tree.to_string().starts_with("(Clause 0=dat (NP 1=Jan) (Finite 4=zag)"));
     let parse = parser.parse("dat Jan Marie zag helpen zwemmen").unwrap();
     assert_eq!(parse.verdict(), Verdict::Reject);
 }

@@ -50,7 +50,7 @@ impl InputOpener {
         let grammar = self.given.clone().or_else(|| (!self.needs_grammar).then(Grammar::empty));
         grammar.ok_or_else(|| {
             Error::new(ErrorKind::Usage, format!("there is no grammar for {inputs}"))
-                .with_help("give one with -g, or as the `grammar` of a fact file")
+                .with_help("give one with -g, or as the `grammar` of a fact file; or name a schema that needs none with -s")
         })
     }
 
