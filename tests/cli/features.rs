@@ -21,15 +21,14 @@ fn scratch() -> Scratch {
 
 #[test]
 fn a_logical_expression_is_refused_with_the_flag_that_drops_it() {
-    scratch().run("parse -g g.fcfg \"Kim runs\"").ends(2, "--drop-feature SEM");
+    scratch().run("parse -g g.fcfg Kim").ends(2, "--drop-feature SEM");
 }
 
 #[test]
 fn trees_show_features_unless_they_are_to_be_bare() {
     let penn = |flags: &str| {
-        scratch()
-            .run(&format!("parse -g g.fcfg --drop-feature SEM --format penn {flags} \"Kim runs\""))
-            .out
+        let command = format!("parse -g g.fcfg --drop-feature SEM --format penn {flags}");
+        scratch().run_reading(&command, "Kim runs").out
     };
     assert_eq!(penn(""), "(S (N[NUM=sg] Kim) (V[NUM=sg] runs))\n");
     assert_eq!(penn("--bare"), "(S (N Kim) (V runs))\n");
