@@ -69,6 +69,13 @@ pub fn spell_string(text: &str) -> Cow<'_, str> {
     (spelling + "'").into()
 }
 
+/// The name that gives a category this atom as its type, if there is one. A number has none.
+pub fn as_category_name(spelling: &str) -> Option<&str> {
+    let name = spelling.trim_matches('\'');
+    let is_name = !name.is_empty() && name_length(name) == name.len();
+    (is_name && spell_string(name) == spelling).then_some(name)
+}
+
 /// Reads a Python string, if one starts at `start`. Returns its content and its end.
 pub fn read_string(text: &str, start: usize) -> Result<Option<(String, usize)>, Fault> {
     let unprefixed = text[start..].strip_prefix(['u', 'U']).unwrap_or(&text[start..]);

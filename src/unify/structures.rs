@@ -19,7 +19,7 @@ pub type StructureId = u32;
 /// `force` and `clashes` give up on two categories that differ in more values than this.
 const MOST_CLASHES: u8 = 3;
 /// So many cells take about the memory of one item.
-const CELLS_PER_ITEM: usize = 8;
+const CELLS_PER_ITEM: usize = 4;
 
 /// Structures are made in layers, so that those of a grammar are shared by all its inputs.
 #[derive(Clone, Default)]

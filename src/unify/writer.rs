@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::cell::{Cell, arcs};
 use super::graph::Graph;
 use super::names::Names;
-use super::spelling::name_length;
+use super::spelling::as_category_name;
 
 /// Writes from a graph whose uses have been counted. Variables keep their names from call to call.
 pub struct Writer<'a> {
@@ -131,8 +131,9 @@ impl<'a> Writer<'a> {
         let (mut name, mut features, mut gap) = (None, Vec::new(), None);
         for [feature, value] in arcs {
             let (content, written) = (graph.follow(value).1, names.features.name(feature));
-            let as_name = content.is_atom().then(|| bare_name(names, Some(content)));
-            let as_name = as_name.filter(|it| !it.is_empty() && name_length(it) == it.len());
+            let as_name = (feature == Cell::TYPE && content.is_atom())
+                .then(|| as_category_name(names.atoms.name(content)))
+                .flatten();
             let mark = Piece::Text(if features.is_empty() { "[" } else { "," });
             match (feature, as_name) {
                 (Cell::TYPE, Some(text)) => name = Some(Piece::Text(text)),

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::scratch::Scratch;
+use crate::scratch::{Run, Scratch};
 
 const GRAMMAR: &str = "\
 S[SEM=<?v(?n)>] -> N[SEM=?n, NUM=?k] V[SEM=?v, NUM=?k]
@@ -28,7 +28,7 @@ fn a_logical_expression_is_refused_with_the_flag_that_drops_it() {
 fn trees_show_features_unless_they_are_to_be_bare() {
     let penn = |flags: &str| {
         let command = format!("parse -g g.fcfg --drop-feature SEM --format penn {flags}");
-        scratch().run_reading(&command, "Kim runs").out
+        Run::from(scratch().command(&command).arg("Kim runs").output().unwrap()).out
     };
     assert_eq!(penn(""), "(S (N[NUM=sg] Kim) (V[NUM=sg] runs))\n");
     assert_eq!(penn("--bare"), "(S (N Kim) (V runs))\n");

@@ -141,7 +141,7 @@ impl<'t> Lines<'_, '_, 't> {
                     let error = self.scanner.error_here("a production has only one arrow");
                     return Err(error.with_help("start each production on a new line"));
                 }
-                _ if rest.split(is_space).next() == Some(EPSILON) => _ = self.scanner.eat(EPSILON),
+                _ if starts_with_epsilon(rest) => _ = self.scanner.eat(EPSILON),
                 _ => parts.push(self.category()?),
             }
             self.scanner.skip_space();
@@ -150,4 +150,9 @@ impl<'t> Lines<'_, '_, 't> {
         self.collector.add(Written { parts, weight, line, span: start..start + length });
         Ok(())
     }
+}
+
+fn starts_with_epsilon(text: &str) -> bool {
+    let ends = |next: char| is_space(next) || next == '|';
+    text.strip_prefix(EPSILON).is_some_and(|rest| rest.chars().next().is_none_or(ends))
 }
