@@ -32,7 +32,11 @@ pub fn features(bench: &Bench, workloads: &Workloads) -> Result<Vec<Target>> {
         ];
         let title = format!("Alvey's first {SENTENCES_FOR_NLTK} sentences");
         let [ours, nltk] = bench.race(&title, field);
-        targets.push(Target::at_least("Alvey: time of NLTK / features", 100.0, nltk.time_over(&ours)));
+        targets.push(Target::at_least(
+            "Alvey: time of NLTK / features",
+            100.0,
+            nltk.time_over(&ours),
+        ));
     }
     Ok(targets)
 }

@@ -6,6 +6,7 @@ use clap::ValueEnum;
 
 use crate::Result;
 use crate::dependencies::dependencies;
+use crate::features::features;
 use crate::peers::Peer;
 use crate::race::{Bench, Contestant, Outcome};
 use crate::report::Target;
@@ -26,6 +27,8 @@ pub enum Group {
     Weights,
     /// Eisner's dependency parser against plain Python
     Dependencies,
+    /// Feature grammars against NLTK
+    Features,
     /// Prefix weights against inside weights
     Prefixes,
     /// Lattices whose positions are time stamps
@@ -52,7 +55,7 @@ impl Group {
             (self, peer),
             (Self::Peers, _)
                 | (Self::Losses, Peer::Libmarpa | Peer::Gearley)
-                | (Self::Analyze, Peer::Nltk)
+                | (Self::Analyze | Self::Features, Peer::Nltk)
         )
     }
 
@@ -64,6 +67,7 @@ impl Group {
             Self::Scale => scale,
             Self::Weights => weights,
             Self::Dependencies => dependencies,
+            Self::Features => features,
             Self::Prefixes => words::prefixes,
             Self::Lattices => words::lattices,
             Self::Indexed => indexed,

@@ -4,6 +4,7 @@ mod answers;
 mod crepe_earley;
 mod crepe_peer;
 mod dependencies;
+mod features;
 mod groups;
 mod peers;
 mod process;
@@ -44,7 +45,7 @@ NLTK read its text. NLTK and Lark cannot help keeping a forest, and the others o
 struct Options {
     /// What to measure [default: everything]
     groups: Vec<Group>,
-    /// The folder of atis.cfg and commandtalk.cfg [default: $CHARTLOG_GRAMMARS, else NLTK's]
+    /// The folder of atis.cfg, commandtalk.cfg and alvey.fcfg [default: $CHARTLOG_GRAMMARS, else NLTK's]
     #[arg(long, value_name = "DIR")]
     grammars: Option<PathBuf>,
     /// Run each process this many times

@@ -88,7 +88,12 @@ impl Workloads {
 
     /// One of NLTK's large grammars with its test sentences. If it is missing, says how to get it.
     pub fn suite(&self, name: &str) -> Result<Option<Workload>> {
-        let grammar = self.grammars.join(format!("{name}.cfg"));
+        self.suite_of(name, "cfg")
+    }
+
+    /// The same, for a grammar whose file has this extension.
+    pub fn suite_of(&self, name: &str, extension: &str) -> Result<Option<Workload>> {
+        let grammar = self.grammars.join(format!("{name}.{extension}"));
         if !grammar.exists() {
             println!(
                 "\nSkipped, for want of {}. Run `python3 -m nltk.downloader large_grammars`, \
