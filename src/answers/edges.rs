@@ -1,4 +1,4 @@
-//! The positions and edges of a lattice, as answers show them.
+//! The edges of a lattice, as answers show them.
 
 use super::reader::Reader;
 use crate::notation::Value;
@@ -7,11 +7,6 @@ use crate::notation::Value;
 pub const EDGES: &str = "#edge";
 
 impl Reader<'_> {
-    /// The user's number for a position in a tuple.
-    pub fn position(&self, position: u32) -> u32 {
-        self.run().vocabulary.positions.for_user(position)
-    }
-
     /// Whether the input is a lattice whose edges are just its tokens.
     pub fn tokens_are_edges(&self) -> bool {
         self.parse.input().is_lattice() && self.run().lattice.is_none()

@@ -40,6 +40,7 @@ impl Reader<'_> {
             };
             self.budget.check()?;
             let mut tree = tree?;
+            tree.positions = self.run().vocabulary.positions.clone();
             if is_goal {
                 self.check_words(derivation, &leaves, &mut tree);
             }
@@ -76,7 +77,7 @@ impl Reader<'_> {
         builder.add_fragment(productions, self.budget)?;
         if productions.is_empty() {
             self.tokens(leaves).for_each(|[from, word, _]| {
-                builder.word(self.run().vocabulary.name(word), self.position(from));
+                builder.word(self.run().vocabulary.name(word), from);
             });
         }
         builder.finish(|| self.run().printer().show(root))
@@ -93,7 +94,7 @@ impl Reader<'_> {
                 builder.open(label);
             }
             if let Some([from, word, _]) = self.tokens(&[leaf]).next() {
-                builder.word(self.run().vocabulary.name(word), self.position(from));
+                builder.word(self.run().vocabulary.name(word), from);
             }
             if self.closes(leaf) {
                 builder.close().ok_or_else(unbalanced)?;

@@ -65,7 +65,7 @@ impl Reader<'_> {
     /// The position of each word, if the tokens have just these words.
     fn match_tokens(&self, words: &[Symbol], tokens: &[Token]) -> Option<Vec<u32>> {
         if words.iter().eq(tokens.iter().map(|token| &token[1])) {
-            return Some(tokens.iter().map(|token| self.position(token[0])).collect());
+            return Some(tokens.iter().map(|token| token[0]).collect());
         }
         if !self.program().reorders_words || words.len() != tokens.len() {
             return None;
@@ -75,7 +75,7 @@ impl Reader<'_> {
         tokens.sort_by_key(|token| token[1]);
         let mut positions = vec![0; words.len()];
         for (at, [from, word, _]) in places.into_iter().zip(tokens) {
-            positions[at] = (word == words[at]).then(|| self.position(from))?;
+            positions[at] = (word == words[at]).then_some(from)?;
         }
         Some(positions)
     }

@@ -6,6 +6,7 @@ use std::fmt;
 
 use super::stacks::{StackId, Stacks};
 use crate::grammar::{Grammar, Symbol};
+use crate::lattice::Numbering;
 use crate::notation::Value;
 
 /// A tree of an input. `Display` gives Penn Treebank brackets on one line.
@@ -21,6 +22,8 @@ pub struct Tree {
     pub(super) stack_of: Vec<StackId>,
     /// The label of each slot that has more to show than its name, or nothing if none has.
     pub(super) labels: Vec<Option<String>>,
+    /// Slots hold the positions that rules see, since only those follow the order of the words.
+    pub(crate) positions: Numbering,
     pub(crate) facts: BTreeMap<String, Vec<Vec<Value>>>,
     pub(crate) log_weight: f64,
 }
@@ -72,6 +75,7 @@ impl Tree {
             stacks: Stacks::default(),
             stack_of: Vec::new(),
             labels: Vec::new(),
+            positions: Numbering::default(),
             facts: BTreeMap::new(),
             log_weight: 0.0,
         }
@@ -191,7 +195,8 @@ impl<'a> Node<'a> {
 
     /// For a word of the input, the position at which it starts.
     pub fn position(self) -> Option<u32> {
-        self.slot().origin().filter(|_| self.is_word())
+        let position = self.slot().origin().filter(|_| self.is_word())?;
+        Some(self.tree.positions.for_user(position))
     }
 
     /// In a tree of productions, the one that expands this nonterminal: its place in the grammar,

@@ -161,3 +161,17 @@ fn a_fact_file_given_as_the_grammar_brings_its_facts() {
     let run = scratch.run("batch -g one.json -s my.dl plain.txt own.json").ends(0, "");
     assert_eq!(run.column("verdict"), json!(["accept", "reject"]));
 }
+
+#[test]
+fn surprisal_is_shown_up_to_a_fault_and_the_likeliest_words_come_first() {
+    let words: Vec<String> = (1..=12).map(|it| format!("'w{it}' [{it}]")).collect();
+    let grammar = format!("S -> 'a' W [1] | 'b' W [3]\nW -> {}", words.join(" | "));
+    let lines = |run: Run| -> Vec<String> {
+        run.out.lines().map(|it| it.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+    };
+    let faulty = lines(parse(&grammar, "--prefix", "a b").ends(1, "")).join("\n");
+    assert_holds(&faulty, "1 a 2.000 78 (log 4.356709)\n2 b infinite 0");
+    let next = lines(parse(&grammar, "--next", "a").ends(1, "")).join("\n");
+    assert_holds(&next, "probability\nw12 0.153846\nw11 0.141026");
+    assert_holds(&next, "w3 0.038462\nand 2 more");
+}

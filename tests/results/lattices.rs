@@ -2,7 +2,7 @@
 
 use chartlog::{
     Count, Entry, FactValue, Facts, Grammar, Input, InputFile, LatticeEdge, Limits, Parser,
-    ReadOptions, Schema, Semiring, Value, Verdict,
+    ReadOptions, Schema, Semiring, Value, Verdict, Visit,
 };
 use fastrand::Rng;
 
@@ -96,6 +96,29 @@ fn every_schema_gives_a_lattice_the_trees_and_weights_of_its_paths() {
     grammar_schemata().for_each(|name| check(&Schema::built_in(name).unwrap()));
 }
 
+#[test]
+fn indexed_schemata_are_not_cut_short_by_an_early_final_position() {
+    let edges =
+        "a a b b c c".split(' ').zip(0..).map(|(it, at)| LatticeEdge::new(at, at + 1, Some(it)));
+    let lattice = Input::from_lattice(edges, Some(&[0, 1, 6])).unwrap();
+    for schema in ["sig", "sig-paper", "sig-naive"] {
+        let parser = parser(include_str!("../../examples/abc.cfg"), schema);
+        assert!(agrees_with_its_paths(&parser, &lattice), "{schema}");
+    }
+}
+
+#[test]
+fn trees_and_marginals_name_the_edges() {
+    let json =
+        r#"{"edges": [[0, 8, "a", 3], [0, 8, "b"], [8, 2, null], [2, 5, "c"]], "final": [5]}"#;
+    let parse = parser("S -> 'a' 'c' | 'b' 'c'", "earley").parse(read(json).unwrap()).unwrap();
+    let best = serde_json::to_string(parse.trees(1).unwrap()[0].facts()).unwrap();
+    assert_eq!(best, r##"{"#edge":[[0,"a",8],[2,"c",5],[8,2]]}"##);
+    let marginals = parse.marginals().unwrap();
+    let expected: Vec<f64> = marginals["#edge"].iter().map(|it| it.expected).collect();
+    assert_eq!(expected, [0.75, 0.25, 1.0, 1.0]);
+}
+
 /// It finds the last position first, and names it only once.
 #[test]
 fn a_schema_of_ones_own_may_read_from_right_to_left() {
@@ -126,6 +149,10 @@ fn facts_and_output_keep_the_numbers_that_were_given() {
     let parse = parser.parse(input.with_facts(Facts::from([("chosen".into(), chosen)]))).unwrap();
     let phrase = [Value::Text("B".into()), Value::Number(9), Value::Number(5)];
     assert_eq!(parse.query("phrase").unwrap(), [phrase]);
+    let tree = parse.trees(1).unwrap().remove(0);
+    let word = |visit| if let Visit::Word(word) = visit { word.position() } else { None };
+    assert_eq!(Vec::from_iter(tree.walk().filter_map(word)), [0, 9, 5]);
+    assert_eq!(tree.to_string(), "(S a (B b) c)");
     let sentence = parse.chart().unwrap().find(|it| it.to_string() == "⟨S, 0, 2⟩").unwrap();
     assert_eq!(sentence.span(), Some((0, 2)));
 
