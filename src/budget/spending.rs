@@ -98,6 +98,12 @@ impl Budget {
         left.is_some()
     }
 
+    /// Says whether this many more items would be allowed, and if not ends the work.
+    #[inline(always)]
+    pub fn could_take(&self, count: u64) -> bool {
+        count <= self.items_left.get() || self.take_items(count)
+    }
+
     /// As [`Budget::spend`], but fails if time has run out.
     #[inline]
     pub fn work(&self, units: usize) -> Result<()> {

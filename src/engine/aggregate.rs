@@ -1,36 +1,49 @@
 //! Folds the tuples that have one key into a count, a sum, an extreme or a sorted list.
 
-use super::rows::{RowId, Rows};
-use super::runtime::Runtime;
+use super::lists::Lists;
+use super::runtime::{AggregateKey, Runtime};
 use crate::lang::ops::Access;
-use crate::lang::program::{Fold, RuleId};
+use crate::lang::program::{Fold, MOST_COLUMNS, RuleId};
 use crate::lang::syntax::{Arithmetic, Summary};
 
+/// An aggregate, and the values of its key.
+pub type Asked<'a> = (&'a Access, Fold, &'a [u32]);
+
+/// A rule often asks once for each member of a group, which would take quadratic time. So the
+/// result is kept if the group has at least this many.
+const WORTH_KEEPING: u32 = 8;
+
+fn key_of((access, fold, key): Asked<'_>) -> AggregateKey {
+    let mut padded = [0; MOST_COLUMNS];
+    padded[..key.len()].copy_from_slice(key);
+    (access.relation, access.columns, fold, padded)
+}
+
 impl Runtime {
-    /// The result of `fold` over the `group` of `rows`, which must be complete. There is none for
-    /// the least or greatest of nothing. If a sum overflows, the run stops and blames `rule`.
-    pub fn aggregate(
+    /// The result of an earlier call to `aggregate`, if it was kept.
+    pub fn known_aggregate(&self, asked: Asked<'_>) -> Option<[u32; 1]> {
+        let folded = self.folded.borrow();
+        (!folded.is_empty()).then(|| Some([*folded.get(&key_of(asked))?]))?
+    }
+
+    /// The fold of a `group` of tuples, which must be complete. There is none for the least or
+    /// greatest of nothing. If a sum overflows, the run stops and blames `rule`.
+    pub fn aggregate<'a>(
         &self,
-        (access, fold): (&Access, Fold),
+        asked: Asked<'_>,
         rule: Option<RuleId>,
-        rows: &Rows,
-        group: impl Iterator<Item = RowId>,
+        group: impl Iterator<Item = &'a [u32]>,
     ) -> Option<[u32; 1]> {
-        let mut group = group.peekable();
-        // A rule often asks once for each member of the group, which would take quadratic time.
-        let key = group.peek().map(|&first| (access.relation, access.columns, fold, first));
-        if let Some(known) = key.and_then(|key| self.folded.borrow().get(&key).copied()) {
-            return Some([known]);
-        }
-        let group = group.take_while(|_| self.budget.spend(1));
-        let result = match fold {
+        let mut size = 0;
+        let group = group.take_while(|_| self.budget.spend(1)).inspect(|_| size += 1);
+        let result = match asked.1 {
             Fold::Count => group.count() as u32,
             Fold::Values(summary, column) => {
-                self.summarise(summary, rule, group.map(|row| rows.get(row)[column]))?
+                self.summarise(summary, rule, group.map(|tuple| tuple[column]))?
             }
         };
         self.budget.stop().is_none().then_some(())?;
-        self.folded.borrow_mut().extend(key.map(|key| (key, result)));
+        self.folded.borrow_mut().extend((size >= WORTH_KEEPING).then(|| (key_of(asked), result)));
         Some([result])
     }
 
@@ -54,7 +67,7 @@ impl Runtime {
                 let mut values: Vec<u32> = values.collect();
                 values.sort_unstable_by_key(|value| value.cast_signed());
                 let push = |tail: u32, &head: &u32| Some(self.push(head, tail)?[0]);
-                values.iter().rev().try_fold(super::lists::Lists::EMPTY, push)
+                values.iter().rev().try_fold(Lists::EMPTY, push)
             }
         }
     }

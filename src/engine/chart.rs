@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use super::agenda;
 use super::compiled::RuleFile;
-use super::frame::Frame;
+use super::frame::{Finished, Frame};
 use super::lists::Lists;
 use super::rows::{RowId, Rows};
 use super::runtime::Runtime;
-use super::table::Table;
+use super::table::{Content, Table};
 use crate::budget::{Budget, Stop};
 use crate::lang::ops::Op;
 use crate::lang::plan::{Plan, Stratum};
@@ -66,8 +66,10 @@ impl Start {
         let mut tables =
             Tables { below: self.below, own: program.relations.iter().map(|_| None).collect() };
         for (relation, rows) in self.given {
-            tables.own[relation] =
-                Some(Table::listed(rows, program.relations[relation].position_columns()));
+            tables.own[relation] = Some(Table::new(
+                Content::Listed(rows),
+                program.relations[relation].position_columns(),
+            ));
         }
         let mut runtime = Runtime::new(budget, self.lists);
         let mut work = index_vec::index_vec![Work::default(); program.rules.len()];
@@ -128,8 +130,14 @@ fn find<'a>(
     relation: RelationId,
 ) -> &'a Table {
     static EMPTY: std::sync::LazyLock<Table> =
-        std::sync::LazyLock::new(|| Table::listed(Rows::default(), 0));
+        std::sync::LazyLock::new(|| Table::new(Content::Listed(Rows::default()), 0));
     own[relation].as_ref().or_else(|| below?.tables[relation].as_ref()).unwrap_or_else(|| &EMPTY)
+}
+
+impl Finished for Tables {
+    fn table(&self, relation: RelationId) -> &Table {
+        find(&self.own, self.below.as_deref(), relation)
+    }
 }
 
 impl Tables {
@@ -142,11 +150,7 @@ impl Tables {
         work: &mut IndexVec<RuleId, Work>,
     ) {
         let relations = &plan.program.relations;
-        let reader = |&(relation, columns)| {
-            find(&self.own, self.below.as_deref(), relation).reader(columns, &runtime.budget)
-        };
-        let frame =
-            Frame::new(&plan.program, stratum, runtime, stratum.reads.iter().map(reader).collect());
+        let frame = Frame::new(&plan.program, stratum, runtime, self);
         engine(&frame);
         for (step, tally) in stratum.steps.iter().zip(&frame.tallies) {
             let work = &mut work[step.rule];
@@ -159,8 +163,10 @@ impl Tables {
         for (&relation, growing) in stratum.derives.iter().zip(frame.growing) {
             let declared = &relations[relation];
             if declared.origin != Origin::Helper {
-                self.own[relation] =
-                    Some(Table::derived(growing.set.into_inner(), declared.position_columns()));
+                self.own[relation] = Some(Table::new(
+                    growing.store.into_inner().finish(),
+                    declared.position_columns(),
+                ));
             }
         }
     }

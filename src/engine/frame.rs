@@ -3,32 +3,45 @@
 use std::cell::{Cell, RefCell};
 
 use super::growing::Growing;
-use super::rows::RowSet;
 use super::runtime::Runtime;
-use super::stages::Schedule;
-use super::table::Reader;
+use super::stages::{Schedule, Time};
+use super::table::{Lookup, Probe, Table};
 use crate::lang::ops::Op;
 use crate::lang::plan::{Stage, Stratum};
 use crate::lang::program::{Program, RelationId, Term};
 
+/// Finds the table of a finished relation.
+pub trait Finished {
+    fn table(&self, relation: RelationId) -> &Table;
+}
+
 pub struct Frame<'a> {
     pub runtime: &'a Runtime,
     pub stratum: &'a Stratum,
-    /// One for each of the stratum's `reads`.
-    pub readers: Vec<Reader<'a>>,
+    finished: &'a dyn Finished,
+    /// One for each of the stratum's `lookups`.
+    pub lookups: Vec<Lookup<'a>>,
+    /// One for each of the stratum's `probes`.
+    pub probes: Vec<Probe<'a>>,
     /// One for each of the stratum's `derives`.
     pub growing: Vec<Growing>,
     /// One for each of the stratum's `steps`.
     pub tallies: Vec<Tally>,
     /// The step whose conclusion is being inserted.
     firing: Cell<usize>,
+    now: Cell<Time>,
     schedule: RefCell<Schedule>,
-    /// How many rows there were after the last round of ascent, or `None` after the last stage.
-    rows_after_round: Cell<Option<u64>>,
+    /// Whether a row was added since the last round of ascent ended.
+    has_grown: Cell<bool>,
+    /// Whether ascent has run a round whose end has not been dealt with.
+    is_in_round: Cell<bool>,
+    /// For the provider: the partners that a join found in ascent's total, and in its delta.
+    pub partners: [RefCell<Vec<u32>>; 2],
 }
 
-#[derive(Default)]
 pub struct Tally {
+    /// The place in `growing` of the relation that the step derives.
+    head: usize,
     pub firings: Cell<u64>,
     pub new_tuples: Cell<u64>,
 }
@@ -38,19 +51,32 @@ impl<'a> Frame<'a> {
         program: &Program,
         stratum: &'a Stratum,
         runtime: &'a Runtime,
-        readers: Vec<Reader<'a>>,
+        finished: &'a dyn Finished,
     ) -> Self {
-        let growing =
-            stratum.derives.iter().map(|&it| Growing::new(program, stratum, it)).collect();
-        let tallies = stratum.steps.iter().map(|_| Tally::default()).collect();
-        let empty_set = |&relation: &RelationId| {
-            let declared = &program.relations[relation];
-            RowSet::new(declared.columns.len(), declared.position_columns())
+        let tally = |head: RelationId| Tally {
+            head: stratum.derived_slot(head),
+            firings: Cell::new(0),
+            new_tuples: Cell::new(0),
         };
-        let staged = stratum.derives.iter().filter(|_| !stratum.stages.is_empty());
-        let schedule = RefCell::new(Schedule::new(staged.map(empty_set).collect()));
-        let (firing, rows_after_round) = (Cell::new(0), Cell::new(Some(u64::MAX)));
-        Frame { runtime, stratum, readers, growing, tallies, firing, schedule, rows_after_round }
+        Frame {
+            runtime,
+            stratum,
+            finished,
+            lookups: stratum
+                .lookups
+                .iter()
+                .map(|&(it, key)| finished.table(it).lookup(key, &runtime.budget))
+                .collect(),
+            probes: stratum.probes.iter().map(|&(it, key)| finished.table(it).probe(key)).collect(),
+            growing: stratum.derives.iter().map(|&it| Growing::new(program, stratum, it)).collect(),
+            tallies: stratum.steps.iter().map(|step| tally(step.head.relation)).collect(),
+            firing: Cell::new(0),
+            now: Cell::new((i32::MIN, 0)),
+            schedule: RefCell::default(),
+            has_grown: Cell::new(false),
+            is_in_round: Cell::new(false),
+            partners: Default::default(),
+        }
     }
 
     /// Notes that all premises of a step hold. Its conclusion is inserted next.
@@ -63,84 +89,102 @@ impl<'a> Frame<'a> {
     /// Says whether the tuple is new, and was added now.
     #[inline(always)]
     pub fn insert(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
-        !relation.repeats.has(tuple.as_ref()) && self.add(relation, tuple)
+        let is_known = relation.store.borrow().is_recent(tuple.as_ref());
+        !is_known && self.add(relation, tuple)
     }
 
     /// One copy for each arity, not for each rule, keeps the build short.
     #[inline(never)]
     fn add(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
-        if relation.set.borrow().find(tuple.as_ref()).is_some() {
-            relation.repeats.note(tuple.as_ref());
+        let (tuple, budget, step) = (tuple.as_ref(), &self.runtime.budget, self.firing.get());
+        if let Some(due) = relation.stage.map(|it| due(it, tuple)).filter(|&it| it > self.now.get())
+        {
+            let schedule = &mut *self.schedule.borrow_mut();
+            if budget.could_take(schedule.len() as u64 + 1) {
+                schedule.postpone(step, tuple, due);
+            }
             return false;
         }
-        if relation.stage.is_some_and(|stage| self.postpone(relation, stage, tuple.as_ref())) {
-            return false;
+        let is_added = relation.store.borrow_mut().add(tuple, || budget.take_item());
+        if is_added {
+            self.tallies[step].new_tuples.update(|count| count + 1);
+            self.has_grown.set(true);
         }
-        let is_allowed = self.count_new_tuple();
-        if is_allowed {
-            relation.set.borrow_mut().add(tuple.as_ref());
-        }
-        is_allowed
-    }
-
-    #[inline(always)]
-    fn count_new_tuple(&self) -> bool {
-        let is_allowed = self.runtime.budget.take_item();
-        self.tallies[self.firing.get()].new_tuples.update(|count| count + u64::from(is_allowed));
-        is_allowed
-    }
-
-    /// Holds the tuple back if its stage has not come yet, and says whether it did.
-    #[inline(never)]
-    fn postpone(&self, relation: &Growing, Stage { value, phase }: Stage, tuple: &[u32]) -> bool {
-        let due = match value {
-            Term::Var(column) => (tuple[column].cast_signed(), phase),
-            Term::Number(number) => (number, phase),
-            Term::EmptyList | Term::Any => return false,
-        };
-        let schedule = &mut *self.schedule.borrow_mut();
-        let is_early = due > schedule.now;
-        if is_early && !schedule.is_waiting(relation.slot, tuple) && self.count_new_tuple() {
-            schedule.postpone(relation.slot, tuple, due);
-        }
-        is_early
+        is_added
     }
 
     /// Adds the tuples of the next stage to their relations, and says whether there was one.
     /// The caller must have drawn every conclusion from the rows so far.
+    #[inline(never)]
     pub fn start_next_stage(&self) -> bool {
-        let release = |slot: usize, tuple: &[u32]| {
-            self.growing[slot].set.borrow_mut().add(tuple);
-        };
-        self.runtime.budget.stop().is_none() && self.schedule.borrow_mut().advance(release)
+        let next = self.schedule.borrow().next_time();
+        let Some(now) = next.filter(|_| self.runtime.budget.stop().is_none()) else { return false };
+        self.now.set(now);
+        let take = || self.schedule.borrow_mut().take(now);
+        while let Some(due) = take() {
+            let relation = &self.growing[self.tallies[due.step].head];
+            self.firing.set(due.step);
+            // With a known length, hashing and copying the tuple unroll.
+            match *due.tuple() {
+                [a, b] => self.add(relation, [a, b]),
+                [a, b, c] => self.add(relation, [a, b, c]),
+                [a, b, c, d] => self.add(relation, [a, b, c, d]),
+                _ => self.add(relation, due.tuple()),
+            };
+        }
+        true
     }
 
-    /// Starts the next stage if ascent has gone through a whole round without a new row.
-    ///
-    /// The rows of the new stage count as new in the following round. So they are joined before
-    /// the stage can end, whichever relation ascent merges first.
+    /// Called once in each of ascent's rounds. Says whether another must follow even if this one
+    /// adds no row. The rules that run later in this round may still postpone tuples.
+    #[inline(always)]
+    pub fn tick(&self) -> bool {
+        self.is_in_round.set(true);
+        self.runtime.budget.stop().is_none() && self.now.get() != FINISHED
+    }
+
+    /// Called before any relation is merged. Starts the next stage if the round added no row.
+    #[inline(always)]
     pub fn end_round(&self) {
-        let rows = self.growing.iter().map(|relation| u64::from(relation.len())).sum();
-        let goes_on = self.rows_after_round.get() != Some(rows) || self.start_next_stage();
-        self.rows_after_round.set(goes_on.then_some(rows));
-    }
-
-    /// Whether ascent must run another round, even if this one derives nothing.
-    pub fn has_work(&self) -> bool {
-        self.rows_after_round.get().is_some() && self.runtime.budget.stop().is_none()
+        if self.is_in_round.replace(false) && !self.has_grown.replace(false) {
+            if !self.start_next_stage() {
+                self.now.set(FINISHED);
+            }
+            self.has_grown.set(false);
+        }
     }
 
     /// The result of the aggregate that is operation `place` of `step`.
     #[inline(never)]
     pub fn aggregate(&self, step: usize, place: usize, key: &[u32]) -> Option<[u32; 1]> {
-        let (stratum, step) = (self.stratum, &self.stratum.steps[step]);
+        let step = &self.stratum.steps[step];
         let Op::Aggregate { access, fold, .. } = &step.ops[place] else { return None };
-        let (asked, rule) = ((access, *fold), Some(step.rule));
-        if let Some(relation) = self.growing.get(stratum.derived_slot(access.relation)) {
-            let group = relation.group(access.columns, key);
-            return self.runtime.aggregate(asked, rule, &relation.set.borrow().rows, group);
+        let (asked, rule) = ((access, *fold, key), Some(step.rule));
+        if let Some(known) = self.runtime.known_aggregate(asked) {
+            return Some(known);
         }
-        let reader = self.readers[stratum.read_slot(access.relation, access.columns)];
-        self.runtime.aggregate(asked, rule, reader.rows, reader.matches(key).iter())
+        if let Some(relation) = self.growing.get(self.stratum.derived_slot(access.relation)) {
+            let (arity, mut found) = (relation.store.borrow().rows().arity(), Vec::new());
+            relation.find(access.columns, key, 0..relation.len(), &mut found);
+            return self.runtime.aggregate(asked, rule, found.chunks_exact(arity));
+        }
+        let reader = self.finished.table(access.relation).reader(access.columns);
+        self.runtime.aggregate(
+            asked,
+            rule,
+            reader.matches(key).iter().map(|row| reader.rows.get(row)),
+        )
+    }
+}
+
+/// The time after the last stage.
+const FINISHED: Time = (i32::MAX, u32::MAX);
+
+#[inline(always)]
+fn due(Stage { value, phase }: Stage, tuple: &[u32]) -> Time {
+    match value {
+        Term::Var(column) => (tuple[column].cast_signed(), phase),
+        Term::Number(number) => (number, phase),
+        Term::EmptyList | Term::Any => (i32::MIN, 0),
     }
 }

@@ -1,100 +1,174 @@
-//! A relation while its stratum runs.
+//! A relation while its stratum runs, with the indices that joins and aggregates use.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use hashbrown::hash_table::Entry;
 
-use super::repeats::Repeats;
-use super::rows::{RowId, RowMap, RowSet};
+use super::rows::{RowId, RowMap, Rows, has_key};
+use super::segments::{SHORT_SEGMENT, SegmentIndices};
+use super::store::Store;
 use crate::lang::plan::{Stage, Stratum};
 use crate::lang::program::{Columns, Program, RelationId};
 
 /// Ends a chain of rows.
-pub const NO_ROW: RowId = RowId::MAX;
+const NO_ROW: RowId = RowId::MAX;
 
 /// A relation of the running stratum. Its rows only ever grow at the end.
 pub struct Growing {
-    pub set: RefCell<RowSet>,
-    pub repeats: Repeats,
-    /// Its place in the stratum's `derives`.
-    pub slot: usize,
+    pub store: RefCell<Store>,
     pub stage: Option<Stage>,
-    chains: Vec<(Columns, RefCell<Chains>)>,
+    indices: Vec<(Columns, RefCell<Index>)>,
 }
 
-/// An index in which the rows with one key form a chain, from the newest to the oldest.
-pub struct Chains {
+/// Finds rows by some columns. It does its work when a lookup needs it, not when rows are added.
+struct Index {
+    /// For the segments before the last, if the key has their position.
+    segments: Option<SegmentIndices>,
+    /// For all other rows.
+    chains: Chains,
+    /// For a key with a position. Most lookups in an Earley set ask for phrases that start where
+    /// none has started yet, and this answers them without an index.
+    furthest: Option<Furthest>,
+}
+
+/// The greatest value in one column of the first `rows` rows.
+struct Furthest {
+    column: usize,
+    /// Where the column stands in the key.
+    place: usize,
+    rows: RowId,
+    value: u32,
+}
+
+/// An index on the rows from `first` on. Those with one key form a chain, from new to old.
+struct Chains {
+    first: RowId,
     newest: RowMap<()>,
-    pub older: Vec<RowId>,
+    older: Vec<RowId>,
+    /// Set once a lookup has gone back before `first`, so that the index is not rebuilt for ever.
+    keeps_all: bool,
 }
 
 impl Growing {
     pub fn new(program: &Program, stratum: &Stratum, relation: RelationId) -> Growing {
         let declared = &program.relations[relation];
         let positions = declared.position_columns();
-        let chains = stratum.joins.iter().filter(|join| join.0 == relation).map(|&(_, columns)| {
-            (
-                columns,
-                RefCell::new(Chains { newest: RowMap::new(columns, positions), older: Vec::new() }),
-            )
-        });
-        Growing {
-            set: RefCell::new(RowSet::new(declared.columns.len(), positions)),
-            repeats: Repeats::default(),
-            slot: stratum.derived_slot(relation),
-            stage: stratum.stage(relation),
-            chains: chains.collect(),
-        }
+        let store = Store::new(declared.columns.len(), positions);
+        let index = |columns: Columns| Index {
+            segments: store.segments().and_then(|it| SegmentIndices::new(it, columns)),
+            chains: Chains {
+                first: 0,
+                newest: RowMap::new(columns, positions),
+                older: Vec::new(),
+                keeps_all: false,
+            },
+            furthest: (columns & positions).checked_ilog2().map(|column| Furthest {
+                column: column as usize,
+                place: (columns & ((1 << column) - 1)).count_ones() as usize,
+                rows: 0,
+                value: 0,
+            }),
+        };
+        let joins = stratum.joins.iter().filter(|join| join.0 == relation);
+        let indices = joins.map(|&(_, columns)| (columns, RefCell::new(index(columns)))).collect();
+        Growing { store: RefCell::new(store), stage: stratum.stage(relation), indices }
     }
 
     #[inline(always)]
     pub fn len(&self) -> u32 {
-        self.set.borrow().rows.len()
+        self.store.borrow().rows().len()
     }
 
-    /// The index on `columns`. There is none on no columns, nor on all.
-    #[inline(always)]
-    pub fn chains(&self, columns: Columns) -> Option<&RefCell<Chains>> {
-        self.chains.iter().find(|(own, _)| *own == columns).map(|(_, chains)| chains)
-    }
-
-    /// The newest indexed row that has `key`.
+    /// Fills `found` with the tuples of the rows in `window` that have `key` in `columns`. They
+    /// are copied, since the relation may grow and move while a rule goes through them.
+    ///
+    /// One copy of this for each length of key, not for each rule, keeps the build short.
     #[inline(never)]
-    pub fn newest(
+    pub fn find(
         &self,
-        chains: Option<&RefCell<Chains>>,
+        columns: Columns,
         key: impl AsRef<[u32]>,
-    ) -> Option<RowId> {
-        let (set, key) = (self.set.borrow(), key.as_ref());
-        match chains {
-            Some(chains) => chains.borrow().newest.find(&set.rows, key).map(|entry| entry.0),
-            None => set.find(key).copied(),
+        window: Range<RowId>,
+        found: &mut Vec<u32>,
+    ) {
+        let (store, key) = (&*self.store.borrow(), key.as_ref());
+        let rows = store.rows();
+        found.clear();
+        let index = self.indices.iter().find(|(own, _)| *own == columns);
+        debug_assert!(index.is_some() && window.end <= rows.len(), "the plan lists every join");
+        let Some(index) = &mut index.map(|(_, index)| index.borrow_mut()) else { return };
+        let Index { segments: long, chains, furthest } = &mut **index;
+        let mut searched = 0..rows.len();
+        if let Some((segments, long)) = store.segments().zip(long.as_mut()) {
+            let position = key[long.place];
+            searched = segments.rows_at(position, rows);
+            let is_whole = window.start <= searched.start && searched.end <= window.end;
+            if position < segments.last_position()
+                && is_whole
+                && searched.len() > SHORT_SEGMENT as usize
+            {
+                long.reach(searched.start);
+                return found.extend_from_slice(long.tuples(rows, searched, key));
+            }
+        } else if furthest.as_mut().is_some_and(|it| it.is_before(rows, key)) {
+            return;
+        }
+        let visible = searched.start.max(window.start)..searched.end.min(window.end);
+        let mut copy = |row: RowId| found.extend(rows.get(row).iter().copied());
+        if visible.len() <= SHORT_SEGMENT as usize {
+            visible.filter(|&row| has_key(rows.get(row), columns, key)).for_each(copy);
+        } else if let Some(set) = store.hashed().filter(|_| key.len() == rows.arity()) {
+            set.find(key)
+                .filter(|row| visible.contains(row))
+                .into_iter()
+                .for_each(|&row| copy(row));
+        } else {
+            chains.cover(rows, searched.start..visible.end);
+            let rows = chains.with_key(rows, key).take_while(|&row| row >= visible.start);
+            rows.filter(|&row| row < visible.end).for_each(copy);
         }
     }
+}
 
-    /// The indexed rows that have `key` in `columns`, which must not be empty.
-    pub fn group(&self, columns: Columns, key: &[u32]) -> impl Iterator<Item = RowId> {
-        let chains = self.chains(columns);
-        std::iter::successors(self.newest(chains, key), move |&row| {
-            Some(chains?.borrow().older[row as usize]).filter(|&older| older != NO_ROW)
-        })
+impl Furthest {
+    /// Whether every row has a smaller position than `key` has.
+    #[inline(always)]
+    fn is_before(&mut self, rows: &Rows, key: &[u32]) -> bool {
+        for row in std::mem::replace(&mut self.rows, rows.len())..rows.len() {
+            self.value = self.value.max(rows.get(row)[self.column]);
+        }
+        self.value < key[self.place]
     }
+}
 
-    /// Adds the rows before `end` to every index.
-    #[inline(never)]
-    pub fn index_up_to(&self, end: RowId) {
-        let rows = &self.set.borrow().rows;
-        for (_, chains) in &self.chains {
-            let Chains { newest, older } = &mut *chains.borrow_mut();
-            for row in older.len() as RowId..end {
-                older.push(match newest.entry(rows, row) {
-                    Entry::Occupied(mut entry) => std::mem::replace(&mut entry.get_mut().0, row),
-                    Entry::Vacant(entry) => {
-                        entry.insert((row, ()));
-                        NO_ROW
-                    }
-                });
+impl Chains {
+    /// Indexes the `wanted` rows. Rows before them are left out if the index has none of the wanted.
+    fn cover(&mut self, rows: &Rows, wanted: Range<RowId>) {
+        let covered = self.first..self.first + self.older.len() as RowId;
+        if wanted.start < covered.start || (wanted.start >= covered.end && !self.keeps_all) {
+            self.keeps_all |= wanted.start < covered.start;
+            self.first = if self.keeps_all { 0 } else { wanted.start };
+            if !self.older.is_empty() {
+                self.newest.clear();
+                self.older.clear();
             }
         }
+        for row in self.first + self.older.len() as RowId..wanted.end {
+            self.older.push(match self.newest.entry(rows, row) {
+                Entry::Occupied(mut entry) => std::mem::replace(&mut entry.get_mut().0, row),
+                Entry::Vacant(entry) => {
+                    entry.insert((row, ()));
+                    NO_ROW
+                }
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn with_key(&self, rows: &Rows, key: &[u32]) -> impl Iterator<Item = RowId> {
+        let older =
+            |&row: &RowId| Some(self.older[(row - self.first) as usize]).filter(|&it| it != NO_ROW);
+        std::iter::successors(self.newest.find(rows, key).map(|entry| entry.0), older)
     }
 }

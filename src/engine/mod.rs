@@ -1,28 +1,42 @@
 //! Facts in, least fixpoint out, under limits.
 //!
-//! Every value is a `u32`, whatever its type. Two engines run the same plan on the same storage:
-//! `compiled` calls the ascent programs that the build script wrote, and `agenda` interprets.
+//! Every value is a `u32`, whatever its type. Two engines run the same plan on the same storage.
+//! Start with `chart.rs`, which runs a plan stratum by stratum.
+//!
+//! | Part | Files |
+//! |---|---|
+//! | The compiled engine | `compiled` has the ascent programs that the build script wrote, and `provider` lets them use our storage |
+//! | The agenda engine | `agenda`, with steps made into `closures` over `registers` |
+//! | A running stratum | `frame` holds its `growing` relations, each a `store` with indices, and the tuples that wait for `stages` |
+//! | Finished relations | `table`, indexed by `groups`, `segments` or `bits`; `cache` shares some between inputs |
+//! | Values and functions | `rows`, `lists`, `runtime`, `aggregate`, `unification` |
 
 mod agenda;
 mod aggregate;
 mod bindings;
+mod bits;
 mod chart;
+mod closures;
 mod compiled;
 mod frame;
+mod groups;
 mod growing;
 mod lists;
 mod provider;
-mod repeats;
+mod registers;
 mod rows;
 mod runtime;
+mod segments;
 mod stages;
+mod store;
 mod table;
 mod unification;
 
 pub use bindings::{Bindings, Buffer};
 pub use chart::{Chart, Fact, FactMap, Start, Work};
 pub use compiled::{RULE_FILES, RuleFile};
+pub use groups::Matches;
 pub use lists::Lists;
 pub use rows::{RowSet, Rows};
 pub use runtime::Runtime;
-pub use table::{Matches, Reader};
+pub use table::Reader;

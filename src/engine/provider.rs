@@ -14,10 +14,10 @@
 //!
 //! The macros tell ascent which types to use. `Window` is one version of a relation. `Index` names
 //! a set of key columns, and `View` is a window seen through it. To look up `item(_, _, 4)` in the
-//! delta above, a `Cursor` asks the relation for its newest row with that key, and follows the
-//! chain of older ones: past rows 6 and 7, through rows 5 and 4, and no further.
+//! delta above, the view asks the relation for a copy of the tuples with that key among rows 4 and
+//! 5, and a `Cursor` goes through them.
 
-use std::cell::RefCell;
+use std::cell::Ref;
 use std::marker::PhantomData;
 
 use ascent::internal::{
@@ -26,7 +26,7 @@ use ascent::internal::{
 };
 
 use super::frame::Frame;
-use super::growing::{Chains, Growing, NO_ROW};
+use super::growing::Growing;
 use super::rows::{RowId, project};
 use crate::lang::program::Columns;
 
@@ -160,15 +160,11 @@ impl RelIndexMerge for Window<'_> {
 
     #[inline(always)]
     fn merge_delta_to_total_new_to_delta(_: &mut Self, delta: &mut Self, total: &mut Self) {
-        if let Some(Attachment { frame, is_clock: true, .. }) = delta.attachment {
-            return frame.end_round();
-        }
-        Self::move_index_contents(delta, total);
-        if let Some(Attachment { relation, .. }) = delta.attachment
-            && relation.len() > delta.end
-        {
+        let Some(Attachment { frame, relation, is_clock }) = delta.attachment else { return };
+        frame.end_round();
+        if !is_clock {
+            Self::move_index_contents(delta, total);
             delta.end = relation.len();
-            relation.index_up_to(delta.end);
         }
     }
 
@@ -212,45 +208,46 @@ impl<'w, const COLUMNS: Columns, Key, Rest> ToRelIndex<Window<'w>> for Index<COL
     }
 }
 
-/// Goes through the rows of a window that have one key, or through all if `COLUMNS` is empty.
-#[derive(Clone)]
+/// Goes through the tuples of a window that have one key, or through all if `COLUMNS` is empty.
 pub struct Cursor<'a, const COLUMNS: Columns, Key, Rest> {
-    attachment: Option<Attachment<'a>>,
-    chains: Option<&'a RefCell<Chains>>,
+    relation: Option<&'a Growing>,
+    /// The tuples that have the key. Without a key, the relation's own rows are read.
+    found: Option<Ref<'a, [u32]>>,
     next: RowId,
-    start: RowId,
     end: RowId,
     types: PhantomData<(Key, Rest)>,
 }
 
+impl<const COLUMNS: Columns, Key, Rest> Clone for Cursor<'_, COLUMNS, Key, Rest> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        Cursor { found: self.found.as_ref().map(Ref::clone), ..*self }
+    }
+}
+
 impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Cursor<'_, COLUMNS, Key, Rest> {
     #[inline(always)]
-    fn read<T: Tuple>(&self, row: RowId, columns: Columns) -> Option<Copied<T>> {
-        let Attachment { frame, relation, .. } = self.attachment?;
-        let set = relation.set.borrow();
-        let tuple = set.rows.get_known(row, Key::LEN + Rest::LEN);
-        frame.runtime.budget.spend(1).then(|| Copied(T::collect(project(tuple, columns))))
-    }
-
-    #[inline(always)]
-    fn next_in_order(&mut self) -> Option<RowId> {
+    fn advance(&mut self) -> Option<RowId> {
         (self.next < self.end).then(|| {
             self.next += 1;
             self.next - 1
         })
     }
 
+    /// The key and the other columns of the relation's next row.
     #[inline(always)]
-    fn next_in_chain(&mut self) -> Option<RowId> {
-        while self.next != NO_ROW && self.next >= self.start {
-            let row = self.next;
-            self.next = self.chains.map_or(NO_ROW, |chains| chains.borrow().older[row as usize]);
-            if row < self.end {
-                return Some(row);
-            }
+    fn next_row(&mut self) -> Option<(Key, Rest)> {
+        let (row, arity) = (self.advance()?, Key::LEN + Rest::LEN);
+        if arity == 0 {
+            return Some(split::<COLUMNS, _, _>(&[]));
         }
-        None
+        Some(split::<COLUMNS, _, _>(self.relation?.store.borrow().rows().get_known(row, arity)))
     }
+}
+
+#[inline(always)]
+fn split<const COLUMNS: Columns, Key: Tuple, Rest: Tuple>(tuple: &[u32]) -> (Key, Rest) {
+    (Key::collect(project(tuple, COLUMNS)), Rest::collect(project(tuple, !COLUMNS)))
 }
 
 impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Iterator for Cursor<'_, COLUMNS, Key, Rest> {
@@ -258,29 +255,38 @@ impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Iterator for Cursor<'_, CO
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let row = if COLUMNS == 0 { self.next_in_order() } else { self.next_in_chain() }?;
-        self.read(row, !COLUMNS)
+        if COLUMNS == 0 {
+            return Some(Copied(self.next_row()?.1));
+        }
+        let (at, arity) = (self.advance()? as usize, Key::LEN + Rest::LEN);
+        let tuple = self.found.as_ref()?.get(at * arity..(at + 1) * arity)?;
+        Some(Copied(split::<COLUMNS, Key, Rest>(tuple).1))
     }
 }
 
 /// Goes through all rows of a window, each as a group of its own.
-pub struct Groups<'a, const COLUMNS: Columns, Key, Rest>(Cursor<'a, COLUMNS, Key, Rest>);
+pub struct EachRow<'a, const COLUMNS: Columns, Key, Rest>(Cursor<'a, COLUMNS, Key, Rest>);
 
-impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Iterator for Groups<'_, COLUMNS, Key, Rest> {
+impl<const COLUMNS: Columns, Key: Tuple, Rest: Tuple> Iterator for EachRow<'_, COLUMNS, Key, Rest> {
     type Item = (Copied<Key>, std::iter::Once<Copied<Rest>>);
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let row = self.0.next_in_order()?;
-        Some((self.0.read(row, COLUMNS)?, std::iter::once(self.0.read(row, !COLUMNS)?)))
+        let (key, rest) = self.0.next_row()?;
+        Some((Copied(key), std::iter::once(Copied(rest))))
     }
 }
 
 impl<'v, const COLUMNS: Columns, Key, Rest> View<'v, COLUMNS, Key, Rest> {
+    /// A cursor on all rows of the window, or on none once the budget has stopped the run.
     #[inline(always)]
     fn cursor(&self) -> Cursor<'v, COLUMNS, Key, Rest> {
         let Window { attachment, start, end, .. } = *self.0;
-        Cursor { attachment, chains: None, next: start, start, end, types: PhantomData }
+        let is_paid =
+            |it: &Attachment<'_>| start < end && it.frame.runtime.budget.spend(end - start);
+        let relation = attachment.filter(is_paid).map(|it| it.relation);
+        let end = if relation.is_some() { end } else { start };
+        Cursor { relation, found: None, next: start, end, types: PhantomData }
     }
 }
 
@@ -293,14 +299,19 @@ impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexRead<'a>
 
     #[inline(always)]
     fn index_get(&'a self, key: &Key) -> Option<Self::IteratorType> {
-        let mut cursor = Some(self.cursor()).filter(|cursor| cursor.start < cursor.end)?;
-        if COLUMNS != 0 {
-            let relation = cursor.attachment?.relation;
-            cursor.chains = if Rest::LEN == 0 { None } else { relation.chains(COLUMNS) };
-            cursor.next =
-                relation.newest(cursor.chains, key.array()).filter(|&row| row >= cursor.start)?;
+        let Window { attachment, start, end, is_delta } = *self.0;
+        let Attachment { frame, relation, .. } = attachment.filter(|_| start < end)?;
+        if COLUMNS == 0 {
+            return Some(self.cursor());
         }
-        Some(cursor)
+        // A step looks up one partner, in total and delta at most, so each needs one buffer.
+        let buffer = &frame.partners[usize::from(is_delta)];
+        relation.find(COLUMNS, key.array(), start..end, &mut buffer.borrow_mut());
+        let found = Ref::map(buffer.borrow(), Vec::as_slice);
+        let end = (found.len() / (Key::LEN + Rest::LEN)) as u32;
+        let cursor =
+            Cursor { relation: None, found: Some(found), next: 0, end, types: PhantomData };
+        (end > 0 && frame.runtime.budget.spend(end)).then_some(cursor)
     }
 
     /// ascent runs through the smaller side of a join, and that should always be the delta.
@@ -316,11 +327,11 @@ impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexReadAll<'a>
     type Key = Copied<Key>;
     type Value = Copied<Rest>;
     type ValueIteratorType = std::iter::Once<Copied<Rest>>;
-    type AllIteratorType = Groups<'a, COLUMNS, Key, Rest>;
+    type AllIteratorType = EachRow<'a, COLUMNS, Key, Rest>;
 
     #[inline(always)]
     fn iter_all(&'a self) -> Self::AllIteratorType {
-        Groups(self.cursor())
+        EachRow(self.cursor())
     }
 }
 
@@ -346,7 +357,7 @@ impl<const COLUMNS: Columns, Key: Tuple, Rest> RelFullIndexWrite for View<'_, CO
     }
 }
 
-/// The window brings all indices up to date when a round ends, so these have nothing to do.
+/// A relation brings its indices up to date when they are used, so these have nothing to do.
 impl<const COLUMNS: Columns, Key, Rest> RelIndexWrite for View<'_, COLUMNS, Key, Rest> {
     type Key = Key;
     type Value = Rest;

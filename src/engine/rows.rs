@@ -1,5 +1,7 @@
 //! Tuples stored flat, and hash maps that point into them.
 
+use std::ops::Range;
+
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
@@ -38,6 +40,7 @@ impl Rows {
 
     #[inline(always)]
     pub fn push(&mut self, tuple: &[u32]) {
+        debug_assert_eq!(tuple.len(), self.arity);
         self.values.extend_from_slice(tuple);
         self.len += 1;
     }
@@ -50,8 +53,21 @@ impl Rows {
     /// Compiled rules know the arity, which lets loops over the tuple unroll.
     #[inline(always)]
     pub fn get_known(&self, row: RowId, arity: usize) -> &[u32] {
+        debug_assert!(arity == self.arity && row < self.len);
         let start = row as usize * arity;
         &self.values[start..start + arity]
+    }
+
+    /// The values of these rows, one row after another.
+    #[inline(always)]
+    pub fn values(&self, rows: Range<RowId>) -> &[u32] {
+        &self.values[rows.start as usize * self.arity..rows.end as usize * self.arity]
+    }
+
+    pub fn append(&mut self, other: &Rows) {
+        debug_assert!(other.arity == self.arity || other.len == 0);
+        self.values.extend_from_slice(&other.values);
+        self.len += other.len;
     }
 
     pub fn without_duplicates(&self) -> Rows {
@@ -93,9 +109,12 @@ fn hash(values: impl Iterator<Item = u32>) -> u64 {
 /// time, so on a long input it touches only small tables that stay in the cache.
 pub struct RowMap<Payload> {
     columns: Columns,
-    /// Where the position stands in the key. Past its end, there is one shard.
+    /// Where the position stands in the key. Past its end, there are no shards.
     shard_by: usize,
+    /// One table for each stretch of positions from 0 on.
     shards: Vec<HashTable<(RowId, Payload)>>,
+    /// For positions beyond the shards, such as time stamps. Once it is used, no shard is added.
+    beyond: HashTable<(RowId, Payload)>,
 }
 
 impl<Payload> RowMap<Payload> {
@@ -103,17 +122,20 @@ impl<Payload> RowMap<Payload> {
         let last = (columns & positions).checked_ilog2();
         let shard_by =
             last.map_or(usize::MAX, |last| (columns & ((1 << last) - 1)).count_ones() as usize);
-        RowMap { columns, shard_by, shards: Vec::new() }
+        RowMap { columns, shard_by, shards: Vec::new(), beyond: HashTable::new() }
     }
 
     #[inline(always)]
     fn shard(&self, key: &[u32]) -> usize {
-        key.get(self.shard_by).map_or(0, |position| (position >> 7 & 0xffff) as usize)
+        key.get(self.shard_by).map_or(usize::MAX, |position| (position >> 7) as usize)
     }
 
     #[inline(always)]
     fn find_by(&self, key: &[u32], has_key: impl Fn(RowId) -> bool) -> Option<&(RowId, Payload)> {
-        self.shards.get(self.shard(key))?.find(hash(key.iter().copied()), |entry| has_key(entry.0))
+        self.shards
+            .get(self.shard(key))
+            .unwrap_or(&self.beyond)
+            .find(hash(key.iter().copied()), |entry| has_key(entry.0))
     }
 
     #[inline(always)]
@@ -122,12 +144,19 @@ impl<Payload> RowMap<Payload> {
     }
 
     #[inline(always)]
-    fn table(&mut self, key: &[u32]) -> &mut HashTable<(RowId, Payload)> {
+    fn table(&mut self, rows: &Rows, key: &[u32]) -> &mut HashTable<(RowId, Payload)> {
         let shard = self.shard(key);
-        if shard >= self.shards.len() {
+        if shard >= self.shards.len() && shard <= 8 + rows.len() as usize && self.beyond.is_empty()
+        {
             self.add_shards(shard);
         }
-        &mut self.shards[shard]
+        self.shards.get_mut(shard).unwrap_or(&mut self.beyond)
+    }
+
+    /// Empties the map, which is then expected to stay small, and so has no shards.
+    pub fn clear(&mut self) {
+        (self.shard_by, self.shards) = (usize::MAX, Vec::new());
+        self.beyond.clear();
     }
 
     #[cold]
@@ -145,7 +174,7 @@ impl<Payload> RowMap<Payload> {
         let length =
             buffer.iter_mut().zip(project(rows.get(row), columns)).map(|(to, it)| *to = it).count();
         let key = &buffer[..length];
-        self.table(key).entry(
+        self.table(rows, key).entry(
             hash(key.iter().copied()),
             |entry| has_key(rows.get(entry.0), columns, key),
             |entry| hash(project(rows.get(entry.0), columns)),
@@ -154,7 +183,7 @@ impl<Payload> RowMap<Payload> {
 }
 
 #[inline(always)]
-fn has_key(tuple: &[u32], mut columns: Columns, key: &[u32]) -> bool {
+pub fn has_key(tuple: &[u32], mut columns: Columns, key: &[u32]) -> bool {
     key.iter().all(|&value| {
         let column = columns.trailing_zeros() as usize;
         columns &= columns.wrapping_sub(1);
@@ -184,13 +213,20 @@ impl RowSet {
         self.map.find_by(tuple, is_same).map(|entry| &entry.0)
     }
 
+    /// Lets `find` see the rows that were pushed without `add`, which must be all of them.
+    pub fn hash_all_rows(&mut self) {
+        for row in 0..self.rows.len() {
+            self.map.entry(&self.rows, row).or_insert((row, ()));
+        }
+    }
+
     /// Adds a tuple that `find` did not find.
     #[inline(always)]
     pub fn add(&mut self, tuple: &[u32]) -> RowId {
         let (row, rows) = (self.rows.len(), &mut self.rows);
         rows.push(tuple);
         let rehash = |entry: &(RowId, ())| hash(rows.get(entry.0).iter().copied());
-        let table = self.map.table(tuple);
+        let table = self.map.table(rows, tuple);
         if table.len() == table.capacity() && table.len() < SMALL_TABLE {
             table.reserve(3 * table.len(), rehash);
         }

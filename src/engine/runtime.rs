@@ -5,18 +5,20 @@ use std::cell::RefCell;
 use hashbrown::HashMap;
 
 use super::lists::Lists;
-use super::rows::RowId;
 use crate::budget::{Budget, Stop};
 use crate::lang::ops::Function;
-use crate::lang::program::{Columns, Fold, RelationId, RuleId};
+use crate::lang::program::{Columns, Fold, MOST_COLUMNS, RelationId, RuleId};
 use crate::lang::syntax::Arithmetic;
+
+/// A relation, the columns of a key, a fold, and the values of the key.
+pub type AggregateKey = (RelationId, Columns, Fold, [u32; MOST_COLUMNS]);
 
 pub struct Runtime {
     pub budget: Budget,
     pub lists: RefCell<Lists>,
     scratch: RefCell<Vec<u32>>,
-    /// The results of aggregates, by their index, their fold and the first row of their group.
-    pub(super) folded: RefCell<HashMap<(RelationId, Columns, Fold, RowId), u32>>,
+    /// The results of aggregates over large groups.
+    pub(super) folded: RefCell<HashMap<AggregateKey, u32>>,
 }
 
 impl Runtime {

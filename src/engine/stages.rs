@@ -1,47 +1,82 @@
 //! Holds tuples back until their stage has come.
 //!
-//! A rule may negate or aggregate over an earlier stage of its own recursion. So a tuple of a later
-//! stage waits here, and joins its relation only when nothing more follows from the current one.
+//! A tuple of a later stage waits here, and joins its relation only when nothing more follows from
+//! the current stage. That lets a rule negate or aggregate over earlier stages of its recursion.
+//! It also makes a parser work from left to right, so that its rows come sorted by position.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::rows::{RowId, RowSet};
+use super::rows::RowSet;
+use crate::lang::program::MOST_COLUMNS;
 
 /// The value of a stage's column, and the phase within that stage.
 pub type Time = (i32, u32);
 
+/// With fewer tuples waiting than this, looking for duplicates costs more than keeping them.
+const FEW: usize = 256;
+
+#[derive(Default)]
 pub struct Schedule {
-    pub now: Time,
-    /// For each relation of the stratum, every tuple that has had to wait.
-    postponed: Vec<RowSet>,
-    /// When each waiting tuple is due, the slot of its relation, and its row in `postponed`.
-    due: BinaryHeap<Reverse<(Time, u32, RowId)>>,
+    /// When each waiting tuple is due, and where it starts in `entries`.
+    due: BinaryHeap<Reverse<(Time, usize)>>,
+    /// For each tuple: the step that derived it, its length, and its values.
+    entries: Vec<u32>,
+    /// For each step, the tuples that it postponed while many were waiting.
+    seen: Vec<Option<RowSet>>,
+}
+
+/// A tuple whose stage has come.
+pub struct Due {
+    pub step: usize,
+    values: [u32; MOST_COLUMNS],
+    len: usize,
+}
+
+impl Due {
+    pub fn tuple(&self) -> &[u32] {
+        &self.values[..self.len]
+    }
 }
 
 impl Schedule {
-    /// `postponed` has an empty set for each relation of the stratum.
-    pub fn new(postponed: Vec<RowSet>) -> Schedule {
-        Schedule { now: (i32::MIN, 0), postponed, due: BinaryHeap::new() }
+    pub fn len(&self) -> usize {
+        self.due.len()
     }
 
-    pub fn is_waiting(&self, slot: usize, tuple: &[u32]) -> bool {
-        self.postponed[slot].find(tuple).is_some()
-    }
-
-    pub fn postpone(&mut self, slot: usize, tuple: &[u32], until: Time) {
-        debug_assert!(until > self.now && !self.is_waiting(slot, tuple));
-        self.due.push(Reverse((until, slot as u32, self.postponed[slot].add(tuple))));
-    }
-
-    /// Moves on to the next stage, and gives `release` its tuples. Says whether there was one.
-    pub fn advance(&mut self, mut release: impl FnMut(usize, &[u32])) -> bool {
-        let Some(&Reverse((next, ..))) = self.due.peek() else { return false };
-        self.now = next;
-        while let Some(&Reverse((_, slot, row))) = self.due.peek().filter(|it| it.0.0 == next) {
-            self.due.pop();
-            release(slot as usize, self.postponed[slot as usize].rows.get(row));
+    #[inline(always)]
+    pub fn postpone(&mut self, step: usize, tuple: &[u32], until: Time) {
+        if self.due.len() < FEW || self.is_new(step, tuple) {
+            self.due.push(Reverse((until, self.entries.len())));
+            self.entries.extend([step as u32, tuple.len() as u32]);
+            self.entries.extend_from_slice(tuple);
         }
-        true
+    }
+
+    fn is_new(&mut self, step: usize, tuple: &[u32]) -> bool {
+        self.seen.resize_with(self.seen.len().max(step + 1), || None);
+        let seen = self.seen[step].get_or_insert_with(|| RowSet::new(tuple.len(), 0));
+        seen.find(tuple).is_none().then(|| seen.add(tuple)).is_some()
+    }
+
+    /// When the next tuple is due.
+    #[inline(always)]
+    pub fn next_time(&self) -> Option<Time> {
+        self.due.peek().map(|first| first.0.0)
+    }
+
+    /// Takes out a tuple that is due at `time`. Tuples of one time come in the order of their arrival.
+    #[inline(always)]
+    pub fn take(&mut self, time: Time) -> Option<Due> {
+        let Reverse((_, start)) = self.due.peek().copied().filter(|first| first.0.0 == time)?;
+        self.due.pop();
+        let (step, len) = (self.entries[start] as usize, self.entries[start + 1] as usize);
+        let mut values = [0; MOST_COLUMNS];
+        values.iter_mut().zip(&self.entries[start + 2..][..len]).for_each(|(to, it)| *to = *it);
+        if self.due.is_empty() {
+            self.entries.clear();
+            self.seen.clear();
+        }
+        Some(Due { step, values, len })
     }
 }

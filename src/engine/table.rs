@@ -1,8 +1,14 @@
 //! Finished relations. Each index is built when first asked for, and then shared by all threads.
+//!
+//! There is one way to read a table for each thing that a caller can want: a [`Lookup`] gives the
+//! tuples with a key, a [`Probe`] says whether there are any, and a [`Reader`] gives their rows.
 
 use std::sync::OnceLock;
 
-use super::rows::{RowId, RowMap, RowSet, Rows};
+use super::bits::Bits;
+use super::groups::{Finder, Groups, Matches};
+use super::rows::{RowSet, Rows};
+use super::segments::{SegmentIndices, Segments};
 use crate::budget::Budget;
 use crate::lang::program::Columns;
 
@@ -10,213 +16,178 @@ pub struct Table {
     content: Content,
     /// The columns that hold positions.
     positions: Columns,
-    indices: OnceLock<Box<Link>>,
+    indices: OnceLock<Box<Indices>>,
 }
 
-enum Content {
+/// The rows, with whatever kept duplicates out of them, since that serves as an index too.
+pub enum Content {
     Listed(Rows),
-    Derived(RowSet),
+    Hashed(RowSet),
+    Sorted(Rows, Segments),
 }
 
-/// A list that can grow behind a shared reference.
-struct Link {
+/// The indices on one set of columns, in a list that can grow behind a shared reference.
+#[derive(Default)]
+struct Indices {
     columns: Columns,
-    index: OnceLock<Index>,
-    next: OnceLock<Box<Link>>,
-}
-
-struct Index {
-    /// The group of each key. Without this, the key is one small number, and is its own group.
-    keys: Option<RowMap<u32>>,
-    groups: Groups,
-}
-
-/// Rows in groups of equal key.
-struct Groups {
-    starts: Vec<u32>,
-    rows: Vec<RowId>,
+    groups: OnceLock<Groups>,
+    bits: OnceLock<Option<Bits>>,
+    segments: OnceLock<Option<SegmentIndices>>,
+    next: OnceLock<Box<Indices>>,
 }
 
 impl Table {
-    pub fn listed(rows: Rows, positions: Columns) -> Table {
-        Table { content: Content::Listed(rows), positions, indices: OnceLock::new() }
-    }
-
-    pub fn derived(set: RowSet, positions: Columns) -> Table {
-        Table { content: Content::Derived(set), positions, indices: OnceLock::new() }
+    pub fn new(content: Content, positions: Columns) -> Table {
+        Table { content, positions, indices: OnceLock::new() }
     }
 
     pub fn rows(&self) -> &Rows {
         match &self.content {
-            Content::Listed(rows) => rows,
-            Content::Derived(set) => &set.rows,
+            Content::Listed(rows) | Content::Sorted(rows, _) => rows,
+            Content::Hashed(set) => &set.rows,
         }
     }
 
-    pub fn reader<'a>(&'a self, columns: Columns, budget: &'a Budget) -> Reader<'a> {
-        let rows = self.rows();
-        let way = match &self.content {
-            _ if columns == 0 => Way::Scan,
-            Content::Derived(set) if columns.count_ones() as usize == rows.arity() => {
-                Way::Whole(set)
-            }
-            _ => match self.index(columns) {
-                Index { keys: None, groups } => Way::Dense(groups),
-                Index { keys: Some(keys), groups } => Way::Hashed(keys, groups),
-            },
-        };
-        Reader { rows, way, budget }
-    }
-
-    fn index(&self, columns: Columns) -> &Index {
+    fn indices(&self, columns: Columns) -> &Indices {
         let mut next = &self.indices;
         loop {
-            let link = next.get_or_init(|| {
-                Box::new(Link { columns, index: OnceLock::new(), next: OnceLock::new() })
-            });
-            if link.columns == columns {
-                return link.index.get_or_init(|| Index::new(self.rows(), columns, self.positions));
+            let indices = next.get_or_init(|| Box::new(Indices { columns, ..Indices::default() }));
+            if indices.columns == columns {
+                return indices;
             }
-            next = &link.next;
+            next = &indices.next;
         }
     }
-}
 
-impl Index {
-    fn new(rows: &Rows, columns: Columns, positions: Columns) -> Index {
-        let column = columns.trailing_zeros() as usize;
-        if columns.is_power_of_two() {
-            let largest = rows.iter().map(|tuple| tuple[column] as usize).max().unwrap_or(0);
-            if largest < 8 * rows.len() as usize + 1024 {
-                return Index {
-                    keys: None,
-                    groups: Groups::new(largest + 1, rows.len(), |row| rows.get(row)[column]),
-                };
+    fn groups(&self, columns: Columns) -> &Groups {
+        let rows = self.rows();
+        self.indices(columns)
+            .groups
+            .get_or_init(|| Groups::new(rows, 0..rows.len(), columns, self.positions))
+    }
+
+    /// A way to find rows by `columns` that needs no index on the whole relation, if there is one.
+    fn ready_way(&self, columns: Columns) -> Option<Way<'_>> {
+        match &self.content {
+            _ if columns == 0 => Some(Way::Scan),
+            Content::Hashed(set) if columns.count_ones() as usize == set.rows.arity() => {
+                Some(Way::Whole(set))
             }
+            Content::Sorted(rows, segments) => {
+                let indices = self.indices(columns).segments.get_or_init(|| {
+                    let mut indices = SegmentIndices::new(segments, columns)?;
+                    indices.reach(rows.len());
+                    Some(indices)
+                });
+                Some(Way::Segments(segments, indices.as_ref()?))
+            }
+            _ => None,
         }
-        let (mut keys, mut count) = (RowMap::new(columns, positions), 0);
-        let mut group = |row| {
-            let entry = keys.entry(rows, row).or_insert_with(|| {
-                count += 1;
-                (row, count - 1)
-            });
-            entry.get().1
+    }
+
+    pub fn reader(&self, columns: Columns) -> Reader<'_> {
+        let way = self.ready_way(columns).unwrap_or_else(|| Way::Groups(self.groups(columns)));
+        Reader { rows: self.rows(), way }
+    }
+
+    pub fn lookup<'a>(&'a self, columns: Columns, budget: &'a Budget) -> Lookup<'a> {
+        let finder = match columns {
+            0 => Finder::scan(self.rows()),
+            _ => self.groups(columns).finder(self.rows()),
         };
-        let group_of: Vec<u32> = (0..rows.len()).map(&mut group).collect();
-        Index {
-            keys: Some(keys),
-            groups: Groups::new(count as usize, rows.len(), |row| group_of[row as usize]),
-        }
+        Lookup { finder, budget }
+    }
+
+    pub fn probe(&self, columns: Columns) -> Probe<'_> {
+        let bits = self.indices(columns).bits.get_or_init(|| Bits::new(self.rows(), columns));
+        bits.as_ref().map_or_else(|| Probe::Rows(self.reader(columns)), Probe::Bits)
     }
 }
 
-impl Groups {
-    /// A counting sort.
-    fn new(count: usize, len: u32, group: impl Fn(RowId) -> u32) -> Groups {
-        let mut starts = vec![0u32; count + 1];
-        (0..len).for_each(|row| starts[group(row) as usize] += 1);
-        (0..count).for_each(|at| starts[at + 1] += starts[at]);
-        let mut rows = vec![0; len as usize];
-        for row in (0..len).rev() {
-            let start = &mut starts[group(row) as usize];
-            *start -= 1;
-            rows[*start as usize] = row;
-        }
-        Groups { starts, rows }
-    }
-
-    #[inline(always)]
-    fn get(&self, group: u32) -> Option<&[RowId]> {
-        let bounds = self.starts.get(group as usize..group as usize + 2)?;
-        self.rows.get(bounds[0] as usize..bounds[1] as usize)
-    }
-}
-
-/// One way to look tuples up in a table. It finds nothing once the budget has stopped the run.
+/// Finds the rows that have a key.
 #[derive(Clone, Copy)]
 pub struct Reader<'a> {
     pub rows: &'a Rows,
     way: Way<'a>,
-    budget: &'a Budget,
 }
 
 #[derive(Clone, Copy)]
 enum Way<'a> {
     Scan,
     Whole(&'a RowSet),
-    Dense(&'a Groups),
-    Hashed(&'a RowMap<u32>, &'a Groups),
-}
-
-/// The rows that a lookup found.
-#[derive(Clone, Copy)]
-pub struct Matches<'a> {
-    /// `None` stands for the first `len` rows.
-    listed: Option<&'a [RowId]>,
-    pub len: u32,
-}
-
-impl Matches<'_> {
-    #[inline(always)]
-    pub fn iter(self) -> impl Iterator<Item = RowId> {
-        (0..self.len).map(move |at| self.listed.map_or(at, |listed| listed[at as usize]))
-    }
+    Groups(&'a Groups),
+    Segments(&'a Segments, &'a SegmentIndices),
 }
 
 impl<'a> Reader<'a> {
-    #[inline(always)]
-    fn listed(self, key: impl AsRef<[u32]>) -> &'a [RowId] {
-        match (self.way, key.as_ref()) {
-            (Way::Dense(groups), &[group]) => groups.get(group),
-            _ => self.hashed(key),
+    /// The caller pays the budget for the rows that it goes through.
+    #[inline]
+    pub fn matches(self, key: impl AsRef<[u32]>) -> Matches<'a> {
+        let (rows, key) = (self.rows, key.as_ref());
+        match self.way {
+            Way::Scan => Matches::range(0..rows.len()),
+            Way::Whole(set) => {
+                set.find(key).map_or(Matches::NONE, |&row| Matches::range(row..row + 1))
+            }
+            Way::Groups(groups) => groups.matches(rows, key),
+            Way::Segments(segments, indices) => {
+                indices.matches(rows, segments.rows_at(key[indices.place], rows), key)
+            }
         }
-        .unwrap_or_default()
     }
 
     /// One copy for each length of key, not for each rule, keeps the build short.
     #[inline(never)]
-    fn hashed(self, key: impl AsRef<[u32]>) -> Option<&'a [RowId]> {
-        match self.way {
-            Way::Hashed(keys, groups) => groups.get(keys.find(self.rows, key.as_ref())?.1),
-            Way::Whole(set) => set.find(key.as_ref()).map(std::slice::from_ref),
-            Way::Scan | Way::Dense(_) => None,
-        }
-    }
-
-    /// The caller pays the budget for the rows that it goes through.
-    #[inline(always)]
-    pub fn matches(self, key: impl AsRef<[u32]>) -> Matches<'a> {
-        if key.as_ref().is_empty() {
-            return Matches { listed: None, len: self.rows.len() };
-        }
-        let listed = self.listed(key);
-        Matches { listed: Some(listed), len: listed.len() as u32 }
-    }
-
-    #[inline(always)]
-    pub fn has(self, key: impl AsRef<[u32]>) -> bool {
+    fn has(&self, key: impl AsRef<[u32]>) -> bool {
         self.matches(key).len > 0
+    }
+}
+
+/// Says whether some tuple has a key.
+#[derive(Clone, Copy)]
+pub enum Probe<'a> {
+    Bits(&'a Bits),
+    Rows(Reader<'a>),
+}
+
+impl Probe<'_> {
+    #[inline(always)]
+    pub fn has(&self, key: impl AsRef<[u32]>) -> bool {
+        match (self, key.as_ref()) {
+            (Probe::Bits(bits), &[bit]) => bits.has(bit, 0),
+            (Probe::Bits(bits), &[bit, line]) => bits.has(bit, line),
+            (Probe::Bits(_), _) => false,
+            (Probe::Rows(reader), _) => reader.has(key),
+        }
+    }
+}
+
+/// Finds the tuples that have a key. Once the budget has stopped the run, it finds at most one.
+#[derive(Clone, Copy)]
+pub struct Lookup<'a> {
+    finder: Finder<'a>,
+    budget: &'a Budget,
+}
+
+impl<'a> Lookup<'a> {
+    /// The values of the tuples, one after another.
+    #[inline(always)]
+    pub fn tuples(&self, key: impl AsRef<[u32]>, arity: usize) -> &'a [u32] {
+        let values = self.finder.tuples(key, arity);
+        // A single result adds no loop, so the loop around it has paid already.
+        if values.len() <= arity || self.budget.spend(values.len() as u32) { values } else { &[] }
     }
 
     #[inline(always)]
     pub fn get<const N: usize, const K: usize>(
-        self,
+        &self,
         key: [u32; K],
-    ) -> impl Iterator<Item = [u32; N]> {
-        let listed = self.listed(key);
-        let listed = if self.budget.spend(listed.len() as u32) { listed } else { &[] };
-        listed.iter().map(move |&row| self.tuple(row))
-    }
-
-    #[inline(always)]
-    pub fn all<const N: usize>(self) -> impl Iterator<Item = [u32; N]> {
-        let len = if self.budget.spend(self.rows.len()) { self.rows.len() } else { 0 };
-        (0..len).map(move |row| self.tuple(row))
-    }
-
-    #[inline(always)]
-    fn tuple<const N: usize>(self, row: RowId) -> [u32; N] {
-        let tuple = self.rows.get_known(row, N);
-        std::array::from_fn(|column| tuple[column])
+    ) -> impl Iterator<Item = [u32; N]> + use<'a, N, K> {
+        let mut rest = self.tuples(key, N);
+        std::iter::from_fn(move || {
+            let tuple;
+            (tuple, rest) = rest.split_first_chunk()?;
+            Some(*tuple)
+        })
     }
 }

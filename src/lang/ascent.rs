@@ -23,9 +23,15 @@ pub fn function(program: &Program, stratum: &Stratum) -> String {
     let writer = Writer { program };
     let mut lines =
         vec!["<'a>(frame: &'a Frame<'a>) {".to_owned(), "    let run = frame.runtime;".into()];
-    for (slot, &(relation, columns)) in stratum.reads.iter().enumerate() {
-        lines
-            .push(format!("    let {} = frame.readers[{slot}];", writer.reader(relation, columns)));
+    for (list, word, indices) in
+        [("lookups", "by", &stratum.lookups), ("probes", "with", &stratum.probes)]
+    {
+        for (slot, &(relation, columns)) in indices.iter().enumerate() {
+            lines.push(format!(
+                "    let {} = frame.{list}[{slot}];",
+                writer.index(relation, word, columns)
+            ));
+        }
     }
     lines.extend(["    ascent::ascent_run! {".into(), "        struct Stratum<'a>;".into()]);
     for (slot, &relation) in stratum.derives.iter().enumerate() {
@@ -73,9 +79,9 @@ impl Writer<'_> {
         }
     }
 
-    fn reader(&self, relation: RelationId, columns: Columns) -> String {
+    fn index(&self, relation: RelationId, word: &str, columns: Columns) -> String {
         let columns: String = members(columns).map(|column| format!("_{column}")).collect();
-        format!("{}__by{columns}", self.relation(relation))
+        format!("{}__{word}{columns}", self.relation(relation))
     }
 
     /// A relation that keeps ascent's loop going from stage to stage. The rules that never fire tie
@@ -86,17 +92,17 @@ impl Writer<'_> {
             "#[ds(provider: 'a, 0)]".to_owned(),
             "relation stage__clock() = _self.__stage__clock_ind_common.attach_clock(frame);"
                 .to_owned(),
-            "stage__clock() <-- stage__clock(), if frame.has_work();".to_owned(),
+            "stage__clock() <-- stage__clock(), if frame.tick();".to_owned(),
         ];
         for &relation in &stratum.derives {
             let (name, arity) =
                 (self.relation(relation), self.program.relations[relation].columns.len());
             lines.push(format!(
-                "{name}({}) <-- stage__clock(), if false;",
+                "{name}({}) <-- if false, stage__clock();",
                 vec!["0"; arity].join(", ")
             ));
             lines.push(format!(
-                "stage__clock() <-- {name}({}), if false;",
+                "stage__clock() <-- if false, {name}({});",
                 vec!["_"; arity].join(", ")
             ));
         }
@@ -124,16 +130,13 @@ impl Writer<'_> {
     fn op(&self, step: usize, place: usize, op: &Op, body: &mut Body<'_>) {
         match op {
             Op::Lookup { access: Access { relation, columns, key }, row } => {
-                let (reader, arity) = (self.reader(*relation, *columns), row.len());
-                let rows = match columns {
-                    0 => format!("{reader}.all::<{arity}>()"),
-                    _ => format!("{reader}.get::<{arity}, _>([{}])", body.values(key)),
-                };
+                let (index, arity) = (self.index(*relation, "by", *columns), row.len());
+                let rows = format!("{index}.get::<{arity}, _>([{}])", body.values(key));
                 body.matching(row, "", |row| format!("for [{row}] in {rows}"));
             }
             Op::Probe { access: Access { relation, columns, key }, wanted } => {
                 let (not, reader) =
-                    (if *wanted { "" } else { "!" }, self.reader(*relation, *columns));
+                    (if *wanted { "" } else { "!" }, self.index(*relation, "with", *columns));
                 body.items.push(format!("if {not}{reader}.has([{}])", body.values(key)));
             }
             Op::Call { function, inputs, outputs } => {

@@ -1,7 +1,7 @@
 //! The plan that both engines run: strata of steps, each step a join of at most two growing
 //! relations followed by lookups in finished ones.
 
-use super::ops::Op;
+use super::ops::{Access, Op};
 use super::program::{Atom, Columns, Program, RelationId, RuleId, Term};
 
 pub struct Plan {
@@ -14,14 +14,16 @@ pub struct Plan {
 #[derive(Default)]
 pub struct Stratum {
     pub derives: Vec<RelationId>,
-    /// The indices on finished relations that the steps use.
-    pub reads: Vec<(RelationId, Columns)>,
-    /// The indices on growing relations that the joins use, but for those on no or all columns.
+    /// The finished relations that steps take tuples from, each with the columns of the key.
+    pub lookups: Vec<(RelationId, Columns)>,
+    /// The same, where steps only ask whether there is a tuple.
+    pub probes: Vec<(RelationId, Columns)>,
+    /// The same for growing relations, which joins and aggregates read.
     pub joins: Vec<(RelationId, Columns)>,
     pub steps: Vec<Step>,
     /// If not, the stratum runs once for a grammar and is shared by all inputs.
     pub per_input: bool,
-    /// The relations whose tuples wait for their stage. Most strata have none.
+    /// The relations whose tuples wait for their stage.
     pub stages: Vec<(RelationId, Stage)>,
 }
 
@@ -49,9 +51,14 @@ impl Stratum {
         self.stages.iter().find(|(staged, _)| *staged == relation).map(|(_, stage)| *stage)
     }
 
-    /// Where an index that a step uses stands in `reads`.
-    pub fn read_slot(&self, relation: RelationId, columns: Columns) -> usize {
-        self.reads.iter().take_while(|&&read| read != (relation, columns)).count()
+    /// Where an access stands in `lookups`.
+    pub fn lookup_slot(&self, access: &Access) -> usize {
+        self.lookups.iter().take_while(|&&it| it != (access.relation, access.columns)).count()
+    }
+
+    /// Where an access stands in `probes`.
+    pub fn probe_slot(&self, access: &Access) -> usize {
+        self.probes.iter().take_while(|&&it| it != (access.relation, access.columns)).count()
     }
 
     /// Where a relation of this stratum stands in `derives`.

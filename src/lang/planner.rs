@@ -1,7 +1,7 @@
 //! Plans a program: orders its relations into strata, and factors each rule into steps.
 
 use super::factor::factor;
-use super::ops::Op;
+use super::ops::{Function, Op};
 use super::plan::{Plan, Stage, Stratum};
 use super::program::{Columns, Program, RelationId, Term};
 use super::strata::{Group, stratify};
@@ -29,23 +29,45 @@ fn stratum(program: &mut Program, Group { relations, phases }: Group) -> Result<
             factor(program, rule, &mut stratum)?;
         }
     }
-    for (relation, columns) in indices(&stratum) {
-        let is_growing = stratum.derives.contains(&relation);
-        let is_trivial = [0, program.relations[relation].all_columns()].contains(&columns);
-        let list = if is_growing { &mut stratum.joins } else { &mut stratum.reads };
-        if !(list.contains(&(relation, columns)) || is_growing && is_trivial) {
-            list.push((relation, columns));
-        }
+    list_indices(&mut stratum);
+    if stratum.stages.is_empty() && suits_left_to_right(&stratum) {
+        let stage = |&relation: &RelationId| {
+            let last = program.relations[relation].position_columns().checked_ilog2()?;
+            Some((relation, Stage { value: Term::Var(last as usize), phase: 0 }))
+        };
+        stratum.stages = stratum.derives.iter().filter_map(stage).collect();
     }
     Ok(stratum)
 }
 
-/// Every relation that the steps look tuples up in, with the columns that they know.
-fn indices(stratum: &Stratum) -> Vec<(RelationId, Columns)> {
-    let accesses = stratum.steps.iter().flat_map(|step| &step.ops).filter_map(Op::access);
-    let joins =
-        stratum.steps.iter().filter(|step| step.drivers.len() == 2).flat_map(|step| {
-            [0, 1].map(|side| (step.drivers[side].relation, step.join_columns(side)))
-        });
-    accesses.map(|access| (access.relation, access.columns)).chain(joins).collect()
+/// Whether to derive tuples in the order of their last positions, which keeps the storage's tables
+/// small. The fixpoint is the same in any order. But a recursion that makes new values may never
+/// finish one position, and then only a fair order would still reach the goal.
+fn suits_left_to_right(stratum: &Stratum) -> bool {
+    let makes_values = |op: &Op| matches!(op, Op::Call { function, .. } if !matches!(function, Function::Copy | Function::Pop | Function::Length));
+    let mut recursive = stratum.steps.iter().filter(|step| !step.drivers.is_empty());
+    let has_join = stratum.steps.iter().any(|step| step.drivers.len() == 2);
+    stratum.per_input && has_join && !recursive.any(|step| step.ops.iter().any(makes_values))
+}
+
+fn list_indices(stratum: &mut Stratum) {
+    let Stratum { steps, derives, lookups, probes, joins, .. } = stratum;
+    let note = |list: &mut Vec<(RelationId, Columns)>, index: (RelationId, Columns)| {
+        list.extend((!list.contains(&index)).then_some(index));
+    };
+    for step in steps {
+        for (op, access) in step.ops.iter().filter_map(|op| Some((op, op.access()?))) {
+            let index = (access.relation, access.columns);
+            match op {
+                _ if derives.contains(&access.relation) => note(joins, index),
+                Op::Lookup { .. } => note(lookups, index),
+                Op::Probe { .. } => note(probes, index),
+                _ => {}
+            }
+        }
+        if let [left, right] = &step.drivers[..] {
+            note(joins, (left.relation, step.join_columns(0)));
+            note(joins, (right.relation, step.join_columns(1)));
+        }
+    }
 }

@@ -161,9 +161,7 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
         });
         let choices = ranked.into_iter().map(|(_, literal, op)| Choice {
             literal,
-            reader: op
-                .access()
-                .map(|it| self.chart.table(it.relation).reader(it.columns, &self.runtime.budget)),
+            reader: op.access().map(|it| self.chart.table(it.relation).reader(it.columns)),
             op,
             place: (wanted & 1 << literal != 0)
                 .then(|| (wanted & ((1 << literal) - 1)).count_ones() as usize),
@@ -242,8 +240,14 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
                 });
             }
             (Op::Aggregate { access, fold, outputs }, Some((reader, matches))) => {
-                let result =
-                    self.runtime.aggregate((access, *fold), None, reader.rows, matches.iter());
+                let asked = (access, *fold, self.found.bindings.values(&access.key, &mut buffer));
+                let result = self.runtime.known_aggregate(asked).or_else(|| {
+                    self.runtime.aggregate(
+                        asked,
+                        None,
+                        matches.iter().map(|row| reader.rows.get(row)),
+                    )
+                });
                 is_found = result.is_some_and(|it| self.found.bindings.accept(outputs, &it))
                     && self.go_on(point, choice);
             }

@@ -1,0 +1,185 @@
+//! An index on some rows that no longer change: the rows in groups of equal key.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::rows::{RowId, RowMap, Rows};
+use crate::lang::program::Columns;
+
+pub struct Groups {
+    /// The group of each key. Without this, the key is one small number, and is its own group.
+    keys: Option<RowMap<u32>>,
+    /// Where each group begins in `order`, and last where the last one ends.
+    starts: Vec<u32>,
+    /// The rows, group by group. `None` if they already stand in that order.
+    order: Option<Vec<RowId>>,
+    covered: Range<RowId>,
+    /// A copy of the tuples in that order, for loops that need no row numbers.
+    tuples: OnceLock<Vec<u32>>,
+}
+
+/// The rows that a lookup found.
+#[derive(Clone, Copy)]
+pub struct Matches<'a> {
+    rows: MatchedRows<'a>,
+    pub len: u32,
+}
+
+#[derive(Clone, Copy)]
+enum MatchedRows<'a> {
+    Listed(&'a [RowId]),
+    From(RowId),
+    /// The rows at the offsets from the first number that are bits of the second.
+    Among(RowId, u32),
+}
+
+impl<'a> Matches<'a> {
+    pub const NONE: Matches<'static> = Matches { rows: MatchedRows::From(0), len: 0 };
+
+    #[inline(always)]
+    pub fn range(rows: Range<RowId>) -> Self {
+        Matches { rows: MatchedRows::From(rows.start), len: rows.end - rows.start }
+    }
+
+    #[inline(always)]
+    pub fn among(first: RowId, offsets: u32) -> Self {
+        Matches { rows: MatchedRows::Among(first, offsets), len: offsets.count_ones() }
+    }
+
+    #[inline(always)]
+    pub fn iter(mut self) -> impl Iterator<Item = RowId> + use<'a> {
+        (0..self.len).map(move |at| match &mut self.rows {
+            MatchedRows::Listed(rows) => rows[at as usize],
+            MatchedRows::From(first) => *first + at,
+            MatchedRows::Among(first, offsets) => {
+                let offset = offsets.trailing_zeros();
+                *offsets &= *offsets - 1;
+                *first + offset
+            }
+        })
+    }
+}
+
+impl Groups {
+    /// Groups the `covered` rows by `columns`, of which `positions` hold positions.
+    pub fn new(rows: &Rows, covered: Range<RowId>, columns: Columns, positions: Columns) -> Groups {
+        if columns.is_power_of_two() {
+            let value = |row: RowId| rows.get(row)[columns.trailing_zeros() as usize];
+            let largest = covered.clone().map(value).max().unwrap_or(0) as usize;
+            if largest < 8 * covered.len() + 2048 {
+                return Groups::sorted(None, largest + 1, covered, value);
+            }
+        }
+        let (mut keys, mut count) = (RowMap::new(columns, positions), 0);
+        let group = |row| {
+            let entry = keys.entry(rows, row).or_insert_with(|| {
+                count += 1;
+                (row, count - 1)
+            });
+            entry.get().1
+        };
+        let (first, group_of) = (covered.start, covered.clone().map(group).collect::<Vec<u32>>());
+        Groups::sorted(Some(keys), count as usize, covered, |row| group_of[(row - first) as usize])
+    }
+
+    /// A counting sort into `count` groups.
+    fn sorted(
+        keys: Option<RowMap<u32>>,
+        count: usize,
+        covered: Range<RowId>,
+        group: impl Fn(RowId) -> u32,
+    ) -> Groups {
+        let mut starts = vec![0u32; count + 1];
+        let is_in_order = covered.clone().map(&group).is_sorted();
+        // Sums to where each group starts, or if the rows must be moved, to where it ends.
+        covered.clone().for_each(|row| starts[group(row) as usize + usize::from(is_in_order)] += 1);
+        (0..count).for_each(|at| starts[at + 1] += starts[at]);
+        let order = (!is_in_order).then(|| {
+            let mut order = vec![0; covered.len()];
+            for row in covered.clone().rev() {
+                let start = &mut starts[group(row) as usize];
+                *start -= 1;
+                order[*start as usize] = row;
+            }
+            order
+        });
+        debug_assert!(starts[0] == 0 && starts[count] as usize == covered.len());
+        Groups { keys, starts, order, covered, tuples: OnceLock::new() }
+    }
+
+    /// The number of the key's group, which may be empty or past the last.
+    #[inline(always)]
+    fn group(&self, rows: &Rows, key: &[u32]) -> Option<u32> {
+        match &self.keys {
+            None => key.first().copied(),
+            Some(keys) => Some(keys.find(rows, key)?.1),
+        }
+    }
+
+    #[inline(always)]
+    pub fn matches(&self, rows: &Rows, key: &[u32]) -> Matches<'_> {
+        let Range { start, end } = bounds(&self.starts, self.group(rows, key));
+        match &self.order {
+            Some(order) => {
+                Matches { rows: MatchedRows::Listed(&order[start..end]), len: (end - start) as u32 }
+            }
+            None => {
+                Matches::range(self.covered.start + start as u32..self.covered.start + end as u32)
+            }
+        }
+    }
+
+    pub fn finder<'a>(&'a self, rows: &'a Rows) -> Finder<'a> {
+        let tuples = match &self.order {
+            None => rows.values(self.covered.clone()),
+            Some(order) => self.tuples.get_or_init(|| {
+                let mut tuples = Vec::with_capacity(order.len() * rows.arity());
+                order.iter().for_each(|&row| tuples.extend(rows.get(row).iter().copied()));
+                tuples
+            }),
+        };
+        Finder { rows, hashed: self.keys.as_ref(), starts: &self.starts, tuples }
+    }
+}
+
+#[inline(always)]
+fn bounds(starts: &[u32], group: Option<u32>) -> Range<usize> {
+    match group.and_then(|group| starts.get(group as usize..group as usize + 2)) {
+        Some(&[start, end]) => start as usize..end as usize,
+        _ => 0..0,
+    }
+}
+
+/// Finds the tuples that have a key, as one slice of values.
+#[derive(Clone, Copy)]
+pub struct Finder<'a> {
+    rows: &'a Rows,
+    hashed: Option<&'a RowMap<u32>>,
+    starts: &'a [u32],
+    tuples: &'a [u32],
+}
+
+impl<'a> Finder<'a> {
+    /// Finds all rows, for a key of no columns.
+    pub fn scan(rows: &'a Rows) -> Self {
+        Finder { rows, hashed: None, starts: &[], tuples: rows.values(0..rows.len()) }
+    }
+
+    /// Callers know the `arity` of the relation, often as a constant.
+    #[inline(always)]
+    pub fn tuples(&self, key: impl AsRef<[u32]>, arity: usize) -> &'a [u32] {
+        let group = match (self.hashed, key.as_ref()) {
+            (_, []) => return self.tuples,
+            (None, &[group]) => Some(group),
+            _ => self.hashed_group(key),
+        };
+        let Range { start, end } = bounds(self.starts, group);
+        self.tuples.get(start * arity..end * arity).unwrap_or_default()
+    }
+
+    /// One copy for each length of key, not for each rule, keeps the build short.
+    #[inline(never)]
+    fn hashed_group(&self, key: impl AsRef<[u32]>) -> Option<u32> {
+        Some(self.hashed?.find(self.rows, key.as_ref())?.1)
+    }
+}

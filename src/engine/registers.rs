@@ -1,0 +1,93 @@
+//! Where the agenda engine keeps the values of a step's variables.
+
+use crate::lang::program::{MOST_COLUMNS, MOST_VARIABLES};
+
+/// A place in [`Registers`]. A byte needs no check of bounds.
+pub type Register = u8;
+pub type Registers = [u32; 1 << Register::BITS];
+
+/// A variable's register is its number. After those come one temporary register for each column.
+pub fn temporary(column: usize) -> Register {
+    debug_assert!(column < MOST_COLUMNS);
+    (MOST_VARIABLES + column) as Register
+}
+
+/// The registers of a key or a tuple. As arrays their length is a constant, and loops unroll.
+pub trait Places: Copy + 'static {
+    fn len(self) -> usize;
+    fn read(self, registers: &Registers) -> impl AsRef<[u32]> + 'static;
+    fn write(self, registers: &mut Registers, values: &[u32]);
+}
+
+impl<const N: usize> Places for [Register; N] {
+    #[inline(always)]
+    fn len(self) -> usize {
+        N
+    }
+
+    #[inline(always)]
+    fn read(self, registers: &Registers) -> impl AsRef<[u32]> + 'static {
+        std::array::from_fn::<u32, N, _>(|at| registers[usize::from(self[at])])
+    }
+
+    #[inline(always)]
+    fn write(self, registers: &mut Registers, values: &[u32]) {
+        self.iter()
+            .zip(&values[..N])
+            .for_each(|(&place, &value)| registers[usize::from(place)] = value);
+    }
+}
+
+/// The first `len` of a full set of columns, for lengths that have no array of their own.
+#[derive(Clone, Copy)]
+pub struct Wide<T> {
+    columns: [T; MOST_COLUMNS],
+    len: usize,
+}
+
+impl Wide<Register> {
+    pub fn new(places: &[Register]) -> Self {
+        let mut columns = [0; MOST_COLUMNS];
+        columns[..places.len()].copy_from_slice(places);
+        Wide { columns, len: places.len() }
+    }
+}
+
+impl AsRef<[u32]> for Wide<u32> {
+    #[inline(always)]
+    fn as_ref(&self) -> &[u32] {
+        &self.columns[..self.len]
+    }
+}
+
+impl Places for Wide<Register> {
+    fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn read(self, registers: &Registers) -> impl AsRef<[u32]> + 'static {
+        Wide { columns: self.columns.map(|place| registers[usize::from(place)]), len: self.len }
+    }
+
+    #[inline]
+    fn write(self, registers: &mut Registers, values: &[u32]) {
+        let places = &self.columns[..self.len];
+        places
+            .iter()
+            .zip(values)
+            .for_each(|(&place, &value)| registers[usize::from(place)] = value);
+    }
+}
+
+/// Evaluates `$body` with `$name`, a vector of registers, turned into [`Places`]: an array if its
+/// length is among those listed.
+macro_rules! with_places {
+    ($name:ident in [$($len:literal),*] => $body:expr) => {
+        $(if let Ok($name) = <[$crate::engine::registers::Register; $len]>::try_from(&$name[..]) { $body } else)* {
+            let $name = $crate::engine::registers::Wide::new(&$name);
+            $body
+        }
+    };
+}
+pub(super) use with_places;

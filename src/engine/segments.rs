@@ -1,0 +1,123 @@
+//! Rows that are sorted by a position. Those with one position form a *segment*: an Earley set.
+//!
+//! A lookup that knows the position needs no index on the whole relation. It scans a short
+//! segment, and indexes a long one when it first comes to it.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::groups::{Finder, Groups, Matches};
+use super::rows::{RowId, Rows, has_key};
+use crate::lang::program::{Columns, MOST_COLUMNS};
+
+/// Up to this many rows, a scan is faster than an index.
+pub const SHORT_SEGMENT: u32 = 16;
+
+pub struct Segments {
+    pub column: usize,
+    /// The first row of each position, up to the last one seen.
+    starts: Vec<RowId>,
+}
+
+impl Segments {
+    pub fn new(column: usize) -> Segments {
+        Segments { column, starts: vec![0] }
+    }
+
+    #[inline(always)]
+    pub fn last_position(&self) -> u32 {
+        self.starts.len() as u32 - 1
+    }
+
+    /// Starts the segment of a later position at `row`. Refuses an earlier position, and one so
+    /// far ahead that the positions are no dense numbering.
+    #[inline(always)]
+    pub fn open(&mut self, position: u32, row: RowId) -> bool {
+        let is_next = position > self.last_position() && position / 16 < row.saturating_add(256);
+        while is_next && self.last_position() < position {
+            self.starts.push(row);
+        }
+        is_next
+    }
+
+    #[inline(always)]
+    pub fn rows_at(&self, position: u32, rows: &Rows) -> Range<RowId> {
+        let start = |position: usize| self.starts.get(position).copied().unwrap_or(rows.len());
+        start(position as usize)..start(position as usize + 1)
+    }
+}
+
+/// The rows of a short range that have `key` in `columns`.
+#[inline(always)]
+pub fn scan(rows: &Rows, range: Range<RowId>, columns: Columns, key: &[u32]) -> Matches<'static> {
+    debug_assert!(range.len() <= SHORT_SEGMENT as usize);
+    let bit = |row: RowId| u32::from(has_key(rows.get(row), columns, key)) << (row - range.start);
+    Matches::among(range.start, range.clone().map(bit).sum())
+}
+
+/// Indices on the long segments of a relation, for a key that has their position.
+pub struct SegmentIndices {
+    columns: Columns,
+    column: usize,
+    /// Where the position stands in the key.
+    pub place: usize,
+    /// By a segment's first row, divided by `SHORT_SEGMENT`. No two long segments share that.
+    long: Vec<OnceLock<Box<Groups>>>,
+}
+
+impl SegmentIndices {
+    pub fn new(segments: &Segments, columns: Columns) -> Option<SegmentIndices> {
+        let column = segments.column;
+        let place = (columns & ((1 << column) - 1)).count_ones() as usize;
+        (columns & 1 << column != 0).then(|| SegmentIndices {
+            columns,
+            column,
+            place,
+            long: Vec::new(),
+        })
+    }
+
+    /// Makes a place for the index of each segment that starts at or before `row`.
+    pub fn reach(&mut self, row: RowId) {
+        let count = (row / SHORT_SEGMENT) as usize + 1;
+        self.long.resize_with(count.max(self.long.len()), OnceLock::new);
+    }
+
+    /// The segment must be complete, and within reach.
+    #[inline(always)]
+    pub fn matches(&self, rows: &Rows, segment: Range<RowId>, key: &[u32]) -> Matches<'_> {
+        if key.len() == 1 {
+            Matches::range(segment)
+        } else if segment.end - segment.start <= SHORT_SEGMENT {
+            scan(rows, segment, self.columns, key)
+        } else {
+            self.groups(rows, segment).matches(rows, &self.rest_of(key)[..key.len() - 1])
+        }
+    }
+
+    /// As `matches`, for a long segment, but the tuples themselves.
+    #[inline(always)]
+    pub fn tuples<'a>(&'a self, rows: &'a Rows, segment: Range<RowId>, key: &[u32]) -> &'a [u32] {
+        if key.len() == 1 {
+            return rows.values(segment);
+        }
+        let finder: Finder<'a> = self.groups(rows, segment).finder(rows);
+        finder.tuples(&self.rest_of(key)[..key.len() - 1], rows.arity())
+    }
+
+    #[inline(always)]
+    fn groups(&self, rows: &Rows, segment: Range<RowId>) -> &Groups {
+        debug_assert!(segment.end - segment.start > SHORT_SEGMENT);
+        self.long[(segment.start / SHORT_SEGMENT) as usize].get_or_init(|| {
+            Box::new(Groups::new(rows, segment, self.columns & !(1 << self.column), 0))
+        })
+    }
+
+    /// The key without its position.
+    #[inline(always)]
+    fn rest_of(&self, key: &[u32]) -> [u32; MOST_COLUMNS] {
+        let mut rest = [0; MOST_COLUMNS];
+        (0..key.len() - 1).for_each(|at| rest[at] = key[at + usize::from(at >= self.place)]);
+        rest
+    }
+}
