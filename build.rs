@@ -13,6 +13,7 @@ mod lang;
 
 use error::{Error, ErrorKind};
 use lang::include::{Library, RuleText};
+use lang::plan::Timing;
 
 /// Files that run on the agenda engine unless a build asks for them, which keeps the build short.
 /// A name that ends in `/` stands for a folder.
@@ -87,6 +88,11 @@ fn generate(files: &RuleFiles, request: Option<&str>) -> error::Result<String> {
                 plan.program.goal().map_err(|error| error.with_help(help))?;
             }
             for stratum in plan.strata.iter().filter(|_| is_compiled(name, request)) {
+                // Few runs need a lazy stratum, so it is not worth the time to compile it.
+                if stratum.timing == Timing::Lazy {
+                    strata += "agenda::run, ";
+                    continue;
+                }
                 let function = lang::ascent::function(&plan.program, stratum);
                 let index =
                     functions.iter().position(|known| *known == function).unwrap_or_else(|| {

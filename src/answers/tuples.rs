@@ -34,9 +34,10 @@ impl Parse {
     /// # Ok::<(), chartlog::Error>(())
     /// ```
     pub fn derivations(&self, relation: &str) -> Result<Derivations<'_>> {
-        let (tuples, roots): (_, Vec<Fact>) = self.sorted_tuples(relation)?.into_iter().unzip();
-        let proofs = self.timed(|_| self.forest_of(&roots))?;
-        Ok(Derivations { parse: self, tuples, roots, proofs })
+        let (parse, relation) = self.holder_of(relation)?;
+        let (tuples, roots): (_, Vec<Fact>) = parse.sorted_tuples(relation)?.into_iter().unzip();
+        let proofs = parse.timed(|_| parse.forest_of(&roots))?;
+        Ok(Derivations { parse, tuples, roots, proofs })
     }
 }
 

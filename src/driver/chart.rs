@@ -6,7 +6,7 @@ use super::parse::Parse;
 use crate::budget::Budget;
 use crate::engine::Fact;
 use crate::error::Result;
-use crate::lang::program::{RelationId, Role};
+use crate::lang::program::{Relation, RelationId, Role};
 use crate::notation::Value;
 use crate::proof::{self, Proof};
 
@@ -95,7 +95,7 @@ impl Parse {
         let program = self.run.program();
         let rules = program.rules.iter().zip(&self.run.chart.work).filter(|(rule, _)| {
             let head = &program.relations[rule.head.relation];
-            head.per_input && head.is_declared()
+            head.per_input && head.is_declared() && !head.is_lazy
         });
         // The alternatives of one clause are several rules to the engine.
         let rules: Vec<_> = rules.collect();
@@ -112,11 +112,23 @@ impl Parse {
     /// The tuples of any relation, sorted. Unless the verdict is certain and not partial, some
     /// may be missing. This fails if time runs out, or if written out they pass the limit on items.
     pub fn query(&self, relation: &str) -> Result<Vec<Vec<Value>>> {
-        Ok(self.sorted_tuples(relation)?.into_iter().map(|(values, _)| values).collect())
+        let (parse, relation) = self.holder_of(relation)?;
+        Ok(parse.sorted_tuples(relation)?.into_iter().map(|(values, _)| values).collect())
     }
 
-    pub(crate) fn sorted_tuples(&self, relation: &str) -> Result<Vec<(Vec<Value>, Fact)>> {
-        let facts = self.run.chart.facts(self.run.schema.relation(relation)?);
+    /// Where a query finds its tuples: here, or in a copy of this parse that has the lazy relations.
+    pub(crate) fn holder_of(&self, name: &str) -> Result<(&Parse, RelationId)> {
+        let (program, asked) = (self.run.program(), self.run.schema.relation(name)?);
+        let answers = |it: &Relation| it.answers.as_ref().and_then(|it| program.resolve(it));
+        let holder = program.relations.position(|it| answers(it) == Some(asked)).unwrap_or(asked);
+        let is_due =
+            program.relations[holder].is_lazy && self.has_run() && self.run.chart.stop.is_none();
+        let parse = if is_due { self.with_lazy_relations()? } else { self };
+        Ok(if parse.run.chart.rows(holder).len() > 0 { (parse, holder) } else { (self, asked) })
+    }
+
+    pub(crate) fn sorted_tuples(&self, relation: RelationId) -> Result<Vec<(Vec<Value>, Fact)>> {
+        let facts = self.run.chart.facts(relation);
         self.timed(|budget| {
             let written = |fact: Fact| {
                 budget.store(1)?;

@@ -1,6 +1,7 @@
 //! The result for one input: its verdict, and on demand its trees and their weights.
 
 use std::fmt;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,7 @@ use super::parser::Parser;
 use super::run::Run;
 use super::verdict::{Verdict, judge};
 use crate::budget::Budget;
-use crate::engine::Fact;
+use crate::engine::{Fact, Start};
 use crate::error::Result;
 use crate::grammar::Input;
 use crate::proof::Memo;
@@ -25,6 +26,7 @@ pub struct Parse {
     verdict: Verdict,
     reason: Option<String>,
     nanoseconds: AtomicU64,
+    with_lazy_relations: OnceLock<Result<Box<Parse>>>,
     pub(crate) memo: Memo,
 }
 
@@ -49,7 +51,16 @@ impl Parse {
             None => judge(&run, &input),
         };
         let nanoseconds = AtomicU64::new(began.elapsed().as_nanos() as u64);
-        Parse { parser, run, input, verdict, reason, nanoseconds, memo: Memo::default() }
+        Parse {
+            parser,
+            with_lazy_relations: OnceLock::new(),
+            run,
+            input,
+            verdict,
+            reason,
+            nanoseconds,
+            memo: Memo::default(),
+        }
     }
 
     /// Whether the input is in the language.
@@ -88,6 +99,21 @@ impl Parse {
     /// The time spent on this input so far: on recognition, and on what has been asked since.
     pub fn elapsed(&self) -> Duration {
         Duration::from_nanos(self.nanoseconds.load(Ordering::Relaxed))
+    }
+
+    /// A copy of this parse whose chart has the `#[lazy]` relations too.
+    pub(super) fn with_lazy_relations(&self) -> Result<&Parse> {
+        let derive = || {
+            let (schema, start) = (&self.run.schema, Start::above(Some(self.run.chart.clone())));
+            let mut run = self.run.clone();
+            run.chart =
+                self.timed(|it| start.run_lazy(schema.plan(), schema.compiled(), it)).into();
+            run.check_finished()?;
+            let parse = Parse::new(self.parser.clone(), self.input.clone(), run, Instant::now());
+            parse.nanoseconds.store(self.nanoseconds.load(Ordering::Relaxed), Ordering::Relaxed);
+            Ok(Box::new(parse))
+        };
+        self.with_lazy_relations.get_or_init(derive).as_deref().map_err(Clone::clone)
     }
 
     /// What is left of the limits for one more question.

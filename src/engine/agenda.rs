@@ -26,7 +26,7 @@ pub fn run<'a>(frame: &'a Frame<'a>) {
     let charted: Vec<Charted> = frame.growing.iter().map(|_| Charted::default()).collect();
     let mut triggers: Vec<Vec<Loop<'_>>> = frame.growing.iter().map(|_| Vec::new()).collect();
     let (registers, mut batch): (&mut Registers, _) = (&mut [0; _], Vec::new());
-    for (index, step) in frame.stratum.steps.iter().enumerate() {
+    for (index, step) in frame.stratum.steps.iter().enumerate().filter(|it| frame.can_fire(it.0)) {
         for (side, driver) in step.drivers.iter().enumerate() {
             triggers[frame.stratum.derived_slot(driver.relation)]
                 .push(trigger(frame, &charted, index, side));
@@ -74,12 +74,14 @@ fn trigger<'a>(
             true => &charted[slot].before_batch,
             false => &charted[slot].with_batch,
         };
-        code = closures::join(
-            frame,
-            (&frame.growing[slot], access),
-            || 0..end.get(),
-            closures::for_each(&row, code),
-        );
+        let partners = closures::for_each(&row, code);
+        code = closures::join(frame, (&frame.growing[slot], access), end, partners);
+        let each = closures::for_each(&ops::patterns(&own.terms, 0, VarSet::MAX), code);
+        return Box::new(move |registers, tuples, count| {
+            if end.get() > 0 {
+                each(registers, tuples, count);
+            }
+        });
     }
     closures::for_each(&ops::patterns(&own.terms, 0, VarSet::MAX), code)
 }

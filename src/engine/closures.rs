@@ -3,8 +3,7 @@
 //! Each closure does one operation and calls the next once for each result, as the nested loops
 //! of compiled code would. All decisions about a step are thus made once, before it runs.
 
-use std::cell::RefCell;
-use std::ops::Range;
+use std::cell::{Cell, RefCell};
 
 use super::frame::Frame;
 use super::growing::Growing;
@@ -99,17 +98,17 @@ pub fn for_each<'a>(patterns: &[Pattern], next: Code<'a>) -> Loop<'a> {
     }) as Loop<'a>)
 }
 
-/// Runs `next` for each tuple of a growing relation that has the key, among the rows in `window`.
+/// Runs `next` for each tuple of a growing relation that has the key, among its rows before `end`.
 pub fn join<'a>(
     frame: &'a Frame<'a>,
     (partner, access): (&'a Growing, Access),
-    window: impl Fn() -> Range<RowId> + 'a,
+    end: &'a Cell<RowId>,
     next: Loop<'a>,
 ) -> Code<'a> {
     let (found, arity) = (RefCell::new(Vec::new()), partner.store.borrow().rows().arity());
     if access.columns == 0 {
         return Box::new(move |registers| {
-            let (found, window) = (&mut *found.borrow_mut(), window());
+            let (found, window) = (&mut *found.borrow_mut(), 0..end.get());
             found.clear();
             found.extend_from_slice(partner.store.borrow().rows().values(window.clone()));
             if frame.runtime.budget.spend(window.len() as u32) {
@@ -121,7 +120,7 @@ pub fn join<'a>(
     reading(&access.key, |key| {
         with_places!(key in [1, 2] => Box::new(move |registers: &mut Registers| {
             let found = &mut *found.borrow_mut();
-            partner.find(columns, key.read(registers), window(), found);
+            partner.find(columns, key.read(registers), 0..end.get(), found);
             if !found.is_empty() && frame.runtime.budget.spend(found.len() as u32) {
                 next(registers, found, found.len() / arity);
             }

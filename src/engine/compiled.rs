@@ -21,7 +21,7 @@ pub use generated::RULE_FILES;
 #[allow(unused, for_loops_over_fallibles, non_snake_case, clippy::all)]
 mod generated {
     use super::super::lists::Lists;
-    use super::super::provider;
+    use super::super::{agenda, provider};
     use super::{Frame, RuleFile};
     use crate::lang::syntax::Arithmetic;
     use crate::lang::unification::Operation;

@@ -10,7 +10,7 @@ use crate::lang::ops::Op;
 use crate::lang::plan::{Stage, Stratum};
 use crate::lang::program::{Program, RelationId, Term};
 
-/// Finds the table of a finished relation.
+/// Finds the tables of finished relations.
 pub trait Finished {
     fn table(&self, relation: RelationId) -> &Table;
 }
@@ -77,6 +77,20 @@ impl<'a> Frame<'a> {
             is_in_round: Cell::new(false),
             partners: Default::default(),
         }
+    }
+
+    /// False if the step needs a tuple of a finished relation that is empty. It is then not tried.
+    pub fn can_fire(&self, step: usize) -> bool {
+        // A function before the empty relation must still run, since it may report an overflow.
+        let ops = self.stratum.steps[step].ops.iter();
+        !ops.take_while(|op| !matches!(op, Op::Call { .. } | Op::Aggregate { .. })).any(|op| {
+            match op {
+                Op::Lookup { access, .. } | Op::Probe { access, wanted: true } => {
+                    self.finished.table(access.relation).rows().len() == 0
+                }
+                _ => false,
+            }
+        })
     }
 
     /// Notes that all premises of a step hold. Its conclusion is inserted next.

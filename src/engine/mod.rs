@@ -1,7 +1,7 @@
 //! Facts in, least fixpoint out, under limits.
 //!
 //! Every value is a `u32`, whatever its type. Two engines run the same plan on the same storage.
-//! Start with `chart.rs`, which runs a plan stratum by stratum.
+//! Start with `fixpoint.rs`, which runs a plan stratum by stratum and gives a `chart`.
 //!
 //! | Part | Files |
 //! |---|---|
@@ -15,9 +15,11 @@ mod agenda;
 mod aggregate;
 mod bindings;
 mod bits;
+mod cache;
 mod chart;
 mod closures;
 mod compiled;
+mod fixpoint;
 mod frame;
 mod groups;
 mod growing;
@@ -33,8 +35,10 @@ mod table;
 mod unification;
 
 pub use bindings::{Bindings, Buffer};
-pub use chart::{Chart, Fact, FactMap, Start, Work};
+pub use cache::Work;
+pub use chart::{Chart, Fact, FactMap};
 pub use compiled::{RULE_FILES, RuleFile};
+pub use fixpoint::Start;
 pub use groups::Matches;
 pub use lists::Lists;
 pub use rows::{RowSet, Rows};

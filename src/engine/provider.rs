@@ -314,6 +314,11 @@ impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexRead<'a>
         (end > 0 && frame.runtime.budget.spend(end)).then_some(cursor)
     }
 
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.0.start == self.0.end
+    }
+
     /// ascent runs through the smaller side of a join, and that should always be the delta.
     #[inline(always)]
     fn len_estimate(&self) -> usize {

@@ -102,6 +102,11 @@ impl Runtime {
         })
     }
 
+    pub fn elements(&self, list: u32) -> impl Iterator<Item = [u32; 1]> {
+        let cells = std::iter::successors(self.pop(list), |&[_, rest]| self.pop(rest));
+        cells.map_while(|[element, _]| self.budget.spend(1).then_some([element]))
+    }
+
     pub fn range(&self, from: u32, to: u32, inclusive: bool) -> impl Iterator<Item = [u32; 1]> {
         let (from, to) = (i64::from(from.cast_signed()), i64::from(to.cast_signed()));
         (from..to + i64::from(inclusive))
@@ -152,6 +157,7 @@ impl Runtime {
             Function::Unification(operation) => self.unification(operation, a, b),
             Function::Arithmetic(operator) => self.compute(rule, operator, a, b),
             Function::Pop => return self.pop(a).is_none_or(|it| each(&it)),
+            Function::Elements => return self.elements(a).all(|it| each(&it)),
             Function::Splits => return self.splits(a).all(|it| each(&it)),
             Function::Range { inclusive } => {
                 return self.range(a, b, inclusive).all(|it| each(&it));

@@ -10,30 +10,38 @@ use super::segments::Segments;
 use super::table::Content;
 use crate::lang::program::Columns;
 
+/// With more columns than this, a tuple would rarely fit one word.
 const WIDEST_RECENT: usize = 4;
-type Padded = [u32; WIDEST_RECENT];
-/// Marks a free place. A tuple that equals it is never taken from `recent`.
-const FREE: Padded = [u32::MAX; WIDEST_RECENT];
+/// Marks a free place. A packed tuple leaves the highest bit clear.
+const FREE: u64 = u64::MAX;
 
-/// The size of `recent` at first, and as a cache, as powers of two.
-const FIRST_BITS: u32 = 6;
-const CACHE_BITS: u32 = 12;
+/// The least size of `recent`, and its size as a cache.
+const LEAST_PLACES: usize = 16;
+const CACHE_PLACES: usize = 1 << 12;
 
 pub struct Store {
     /// Its hash table is filled only once `segments` is `None`.
     set: RowSet,
     segments: Option<Segments>,
-    /// With `segments`: an open-addressing table, in which a tuple of an earlier position counts
-    /// as a free place, so that it is never cleared.
-    recent: Vec<Padded>,
-    recent_bits: u32,
+    /// Packed tuples, in an open-addressing table whose size is a power of two.
+    recent: Vec<u64>,
     /// With `segments`, how many rows the last one has. Without, how many repeats were noted.
     recent_count: usize,
 }
 
+/// The `count` values side by side in one word, unless one is too large for its share.
 #[inline(always)]
-fn padded(tuple: &[u32]) -> Padded {
-    std::array::from_fn(|column| tuple.get(column).copied().unwrap_or(0))
+fn pack(count: usize, value: impl Fn(usize) -> u32) -> Option<u64> {
+    let bits = 63 / count.max(1);
+    let values = (0..count).map(|at| u64::from(value(at)));
+    let (word, all) = values.fold((0, 0), |(word, all), it| (word << bits | it, all | it));
+    (count <= WIDEST_RECENT && all >> bits == 0).then_some(word)
+}
+
+/// Within a segment the position is the same for all, so it is left out.
+#[inline(always)]
+fn pack_without(tuple: &[u32], column: usize) -> Option<u64> {
+    pack(tuple.len().checked_sub(1)?, |at| if at < column { tuple[at] } else { tuple[at + 1] })
 }
 
 impl Store {
@@ -42,8 +50,7 @@ impl Store {
         Store {
             set: RowSet::new(arity, positions),
             segments: last_position.map(|column| Segments::new(column as usize)),
-            recent: vec![FREE; 1 << FIRST_BITS],
-            recent_bits: FIRST_BITS,
+            recent: vec![FREE; LEAST_PLACES],
             recent_count: 0,
         }
     }
@@ -72,19 +79,23 @@ impl Store {
     }
 
     #[inline(always)]
-    fn home(&self, tuple: &[u32]) -> usize {
-        // Each column steps through the places at its own irrational rate, so near tuples rarely meet.
-        const RATES: Padded = [0xdb4f_0b91, 0x9e37_79b9, 0x6a09_e667, 0xbb67_ae85];
-        let terms = tuple.iter().zip(RATES).map(|(value, rate)| value.wrapping_mul(rate));
-        terms.fold(0, u32::wrapping_add).wrapping_shr(32 - self.recent_bits) as usize
+    fn home(&self, packed: u64) -> usize {
+        const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+        // The high bits of the product depend on all columns. Multiplying scales them to the size.
+        ((u128::from(packed.wrapping_mul(SPREAD)) * self.recent.len() as u128) >> 64) as usize
     }
 
     /// A quick test. If it is true, the store has the tuple.
     #[inline(always)]
     pub fn is_recent(&self, tuple: &[u32]) -> bool {
-        tuple.len() <= WIDEST_RECENT
-            && self.recent.get(self.home(tuple)) == Some(&padded(tuple))
-            && padded(tuple) != FREE
+        let packed = match &self.segments {
+            Some(it) if tuple.get(it.column) == Some(&it.last_position()) => {
+                pack_without(tuple, it.column)
+            }
+            Some(_) => None,
+            None => pack(tuple.len(), |at| tuple[at]),
+        };
+        packed.is_some_and(|packed| self.recent.get(self.home(packed)) == Some(&packed))
     }
 
     /// Adds the tuple if it is new and `is_allowed` then agrees, and says whether it did.
@@ -92,11 +103,24 @@ impl Store {
     pub fn add(&mut self, tuple: &[u32], is_allowed: impl FnOnce() -> bool) -> bool {
         if let Some(segments) = &mut self.segments {
             let (column, position) = (segments.column, tuple[segments.column]);
-            if position == segments.last_position() {
-                return self.add_in_order(tuple, column, is_allowed);
-            } else if segments.open(position, self.set.rows.len()) {
-                self.recent_count = 0;
-                return self.add_in_order(tuple, column, is_allowed);
+            let is_current = position == segments.last_position();
+            if let Some(packed) = pack_without(tuple, column)
+                && (is_current || segments.open(position, self.set.rows.len()))
+            {
+                if !is_current {
+                    // The next segment tends to be like the last.
+                    self.clear_recent(self.recent_count * 2);
+                }
+                let Some(place) = self.free_place(packed).filter(|_| is_allowed()) else {
+                    return false;
+                };
+                self.recent[place] = packed;
+                self.recent_count += 1;
+                self.set.rows.push(tuple);
+                if self.recent_count * 2 > self.recent.len() {
+                    self.grow_recent();
+                }
+                return true;
             }
             self.give_up_order();
         }
@@ -107,69 +131,59 @@ impl Store {
         is_allowed().then(|| self.set.add(tuple)).is_some()
     }
 
+    /// Where a packed tuple goes in `recent`, unless it is there.
     #[inline(always)]
-    fn add_in_order(
-        &mut self,
-        tuple: &[u32],
-        column: usize,
-        is_allowed: impl FnOnce() -> bool,
-    ) -> bool {
-        let Some(place) = self.free_place(tuple, column) else { return false };
-        if !is_allowed() {
-            return false;
-        }
-        self.recent[place] = padded(tuple);
-        self.set.rows.push(tuple);
-        self.recent_count += 1;
-        if self.recent_count * 3 > self.recent.len() {
-            self.grow_recent(column);
-        }
-        true
-    }
-
-    /// Where a tuple of the current position goes in `recent`, unless it is there.
-    #[inline(always)]
-    fn free_place(&self, tuple: &[u32], column: usize) -> Option<usize> {
-        let (wanted, column) = (padded(tuple), column % WIDEST_RECENT);
-        let (mut place, mut stride) = (self.home(tuple), 0);
-        while self.recent[place][column] == wanted[column] {
-            if self.recent[place] == wanted {
+    fn free_place(&self, packed: u64) -> Option<usize> {
+        let mut place = self.home(packed);
+        while self.recent[place] != FREE {
+            if self.recent[place] == packed {
                 return None;
             }
-            // Growing strides visit every place, and do not pile up as neighbours would.
-            stride += 1;
-            place = (place + stride) & (self.recent.len() - 1);
+            place = (place + 1) & (self.recent.len() - 1);
         }
         Some(place)
     }
 
-    #[cold]
-    fn grow_recent(&mut self, column: usize) {
-        self.recent_bits += if self.recent_bits < CACHE_BITS { 2 } else { 1 };
-        self.recent = vec![FREE; 1 << self.recent_bits];
-        let rows = self.set.rows.len();
-        for row in rows - self.recent_count as u32..rows {
-            let tuple = self.set.rows.get(row);
-            let place = self.free_place(tuple, column);
-            debug_assert!(place.is_some(), "a segment has no duplicates");
-            self.recent[place.unwrap_or_default()] = padded(tuple);
+    #[inline(always)]
+    fn clear_recent(&mut self, places: usize) {
+        self.recent_count = 0;
+        self.recent.clear();
+        match places <= LEAST_PLACES {
+            true => self.recent.extend([FREE; LEAST_PLACES]),
+            false => self.recent.resize((places + places / 2).next_power_of_two(), FREE),
         }
     }
 
     #[cold]
+    fn grow_recent(&mut self) {
+        let places = self.recent.len() * if self.recent.len() < CACHE_PLACES { 4 } else { 2 };
+        for packed in std::mem::replace(&mut self.recent, vec![FREE; places]) {
+            if let Some(place) =
+                Some(packed).filter(|&it| it != FREE).and_then(|it| self.free_place(it))
+            {
+                self.recent[place] = packed;
+            }
+        }
+        debug_assert_eq!(self.recent.iter().filter(|&&it| it != FREE).count(), self.recent_count);
+    }
+
+    #[cold]
     fn give_up_order(&mut self) {
-        (self.segments, self.recent_count) = (None, 0);
+        self.segments = None;
+        self.clear_recent(0);
         self.set.hash_all_rows();
     }
 
     #[inline(always)]
     fn note_repeat(&mut self, tuple: &[u32]) {
         self.recent_count += 1;
-        // A larger cache is made only when there have been enough repeats to pay for it.
-        if self.recent_count == 1 << CACHE_BITS && self.recent_bits < CACHE_BITS {
-            (self.recent, self.recent_bits) = (vec![FREE; 1 << CACHE_BITS], CACHE_BITS);
+        // The cache is enlarged only when there have been enough repeats to pay for it.
+        if self.recent_count == CACHE_PLACES {
+            self.recent = vec![FREE; CACHE_PLACES];
         }
-        let home = self.home(tuple);
-        self.recent[home] = padded(tuple);
+        if let Some(packed) = pack(tuple.len(), |at| tuple[at]) {
+            let home = self.home(packed);
+            self.recent[home] = packed;
+        }
     }
 }

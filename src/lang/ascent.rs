@@ -33,6 +33,10 @@ pub fn function(program: &Program, stratum: &Stratum) -> String {
             ));
         }
     }
+    lines.push(format!(
+        "    let can__fire: [bool; {}] = std::array::from_fn(|step| frame.can_fire(step));",
+        stratum.steps.len()
+    ));
     lines.extend(["    ascent::ascent_run! {".into(), "        struct Stratum<'a>;".into()]);
     for (slot, &relation) in stratum.derives.iter().enumerate() {
         let (name, arity) = (writer.relation(relation), program.relations[relation].columns.len());
@@ -111,7 +115,7 @@ impl Writer<'_> {
 
     fn step(&self, index: usize, step: &Step) -> String {
         let borrowed = step.drivers.iter().fold(0, |set, atom| set | variables_of(&atom.terms));
-        let mut body = Body { step, borrowed, items: Vec::new() };
+        let mut body = Body { step, borrowed, items: vec![format!("if can__fire[{index}]")] };
         for Atom { relation, terms } in &step.drivers {
             let name = self.relation(*relation);
             body.matching(&ops::patterns(terms, 0, VarSet::MAX), "*", |row| {

@@ -23,11 +23,14 @@ const ON_RELATIONS: &[&str] = &[
     "node",
     "stage",
     "private",
+    "cached",
+    "lazy",
+    "answers",
     "opens",
     "closes",
 ];
 const ON_CLAUSES: &[&str] =
-    &["rule", "replaces", "weight", "log_weight", "node", "opens", "closes"];
+    &["rule", "replaces", "weight", "log_weight", "node", "opens", "closes", "standalone"];
 
 fn unknown(program: &Program, attribute: &Attribute, known: &[&str]) -> Error {
     let name = &attribute.name;
@@ -83,15 +86,24 @@ pub fn apply_to_file(program: &mut Program, setting: &Attribute) -> Result<()> {
     Ok(())
 }
 
+fn name_argument(program: &Program, Attribute { name, arguments }: &Attribute) -> Result<Name> {
+    match &arguments[..] {
+        [Expr { kind: ExprKind::Variable(text), span }] => {
+            Ok(Name { text: text.clone(), span: *span })
+        }
+        _ => {
+            Err(program.error(name.span, format!("`{}` takes one name, without quotes", name.text)))
+        }
+    }
+}
+
 fn state_formalism(program: &mut Program, setting: &Attribute) -> Result<()> {
-    let [Expr { kind: ExprKind::Variable(text), span }] = &setting.arguments[..] else {
-        return Err(program.error(setting.name.span, "`formalism` takes a name, such as `indexed`"));
-    };
-    match program.formalism.replace(Name { text: text.clone(), span: *span }) {
-        Some(earlier) if earlier.text != *text => {
+    let name = name_argument(program, setting)?;
+    match program.formalism.replace(name.clone()) {
+        Some(earlier) if earlier.text != name.text => {
             let message =
                 format!("this program has already stated the formalism `{}`", earlier.text);
-            Err(program.error(*span, message))
+            Err(program.error(name.span, message))
         }
         _ => Ok(()),
     }
@@ -136,6 +148,9 @@ pub fn apply_to_relation(
             relation.keys.push(key);
         }
         "stage" => relation.stage = Some(stage_column(program, relation, attribute)?),
+        "cached" => relation.is_cached = flag(program, attribute)?,
+        "lazy" => relation.is_lazy = flag(program, attribute)?,
+        "answers" => relation.answers = Some(name_argument(program, attribute)?),
         "private" => relation.is_private = flag(program, attribute)?,
         "leaf" => relation.is_leaf = flag(program, attribute)?,
         name @ ("node" | "opens") => {
@@ -204,6 +219,7 @@ fn stage_column(program: &Program, relation: &Relation, attribute: &Attribute) -
 pub fn apply_to_rule(program: &Program, rule: &mut Rule, attribute: &Attribute) -> Result<()> {
     match attribute.name.text.as_str() {
         "rule" | "replaces" => {}
+        "standalone" => drop(flag(program, attribute)?),
         "weight" | "log_weight" => rule.weight = Some(weight(program, rule, attribute)?),
         name @ ("node" | "opens") => {
             rule.closes_node |= name == "node";

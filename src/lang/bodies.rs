@@ -105,13 +105,14 @@ impl Cursor<'_> {
         self.rest().get(1).is_some_and(|next| Comparison::with_sign(next.text).is_some())
     }
 
+    /// `x in a..b`, `x in a..=b` or `x in list`
     fn range(&mut self) -> Result<Premise> {
         let variable = self.expr()?;
         self.expect("in")?;
         let from = self.expr()?;
         let inclusive = self.eat("..=");
-        if !inclusive {
-            self.expect("..")?;
+        if !inclusive && !self.eat("..") {
+            return Ok(Premise::Each { element: variable, list: from });
         }
         Ok(Premise::For { variable, from, to: self.expr()?, inclusive })
     }
@@ -128,7 +129,8 @@ impl Cursor<'_> {
             (Some(summary), [variable]) => Some((summary, variable.clone())),
             _ => {
                 let message = format!("there is no aggregate `{}` with these arguments", name.text);
-                let help = "the aggregates are count(), sum(x), min(x), max(x) and sorted(x)";
+                let help =
+                    "the aggregates are count(), sum(x), min(x), max(x), sorted(x) and cycles(x)";
                 return Err(self.source.error(self.since(name.span), message).with_help(help));
             }
         };

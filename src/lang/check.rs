@@ -3,7 +3,7 @@
 use super::attributes::{self, text_argument};
 use super::enums;
 use super::flatten::flatten;
-use super::program::{MOST_COLUMNS, Origin, Program, Relation, Rule};
+use super::program::{MOST_COLUMNS, Origin, Program, Relation, Role, Rule};
 use super::roles;
 use super::rule_text::RuleText;
 use super::syntax::{Attribute, Clause, Declaration, Statement};
@@ -30,11 +30,13 @@ pub fn check(sources: Vec<RuleText>, statements: Vec<Statement>) -> Result<Progr
                 used_types.extend(declared.variants.iter().flat_map(|it| it.enums.clone()));
                 enums::declare(&mut program, declared)?;
             }
+            Statement::Clause(clause) if is_left_out(&clause) => {}
             Statement::Clause(clause) => clauses.push(clause),
             Statement::Include(_) => {}
         }
     }
     used_types.iter().try_for_each(|name| enums::check_type(&program, name))?;
+    program.relations.iter().try_for_each(|relation| check_hints(&program, relation))?;
     let mut replaced = Vec::new();
     for clause in clauses {
         add_rule(&mut program, clause, &mut replaced)?;
@@ -44,11 +46,33 @@ pub fn check(sources: Vec<RuleText>, statements: Vec<Statement>) -> Result<Progr
     Ok(program)
 }
 
+/// A `#[standalone]` clause holds only while no other file includes its own.
+fn is_left_out(clause: &Clause) -> bool {
+    clause.start.file != 0 && clause.attributes.iter().any(|it| it.name.text == "standalone")
+}
+
+fn check_hints(program: &Program, relation: &Relation) -> Result<()> {
+    // The driver looks at relations with other roles without any rule asking for them.
+    if relation.is_lazy && !matches!(relation.role, Role::Plain | Role::Side) {
+        return Err(program.error(relation.span, "only a plain or a #[side] relation can be lazy"));
+    }
+    let Some(name) = &relation.answers else { return Ok(()) };
+    match program.resolve(name) {
+        Some(other) if program.relations[other].columns == relation.columns => Ok(()),
+        _ => Err(program.error(name.span, "this must be a relation with the same columns")),
+    }
+}
+
 fn declare(
     program: &mut Program,
     Declaration { attributes, name, columns, .. }: Declaration,
 ) -> Result<()> {
-    if let Some(earlier) = program.resolve(&name) {
+    let is_private = attributes.iter().any(|it| it.name.text == "private");
+    let clashes = |earlier: &Relation| {
+        earlier.name == name.text
+            && (earlier.span.file == name.span.file || !(earlier.is_private || is_private))
+    };
+    if let Some(earlier) = program.relations.position(clashes) {
         if name.text == "goal" && columns.is_empty() && attributes.is_empty() {
             return Ok(());
         }

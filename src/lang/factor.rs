@@ -213,7 +213,7 @@ impl Factoring<'_> {
             },
             Op::Call { function, .. } => match function {
                 Function::Arithmetic(_) if self.pending[0] != literal => Cost::Unguarded,
-                Function::Splits | Function::Range { .. } => Cost::ManyResults,
+                Function::Splits | Function::Elements | Function::Range { .. } => Cost::ManyResults,
                 Function::Push | Function::Concat if !self.feeds_a_premise(literal, op) => {
                     Cost::ForHead
                 }
@@ -255,7 +255,7 @@ impl Factoring<'_> {
                 self.program.relations[access.relation].is_determined_by(access.columns)
             }
             Some(Op::Call { function, .. }) => {
-                !matches!(function, Function::Splits | Function::Range { .. })
+                !matches!(function, Function::Splits | Function::Elements | Function::Range { .. })
             }
             other => matches!(other, Some(Op::Aggregate { .. })),
         };
@@ -372,8 +372,13 @@ impl Factoring<'_> {
                 }
                 runs_once &= gives_one || !row.iter().any(|slot| matches!(slot, Pattern::Bind(_)));
             }
-            runs_once &=
-                !matches!(op, Op::Call { function: Function::Splits | Function::Range { .. }, .. });
+            runs_once &= !matches!(
+                op,
+                Op::Call {
+                    function: Function::Splits | Function::Elements | Function::Range { .. },
+                    ..
+                }
+            );
             bound |= op.binds();
             ops.push(op);
         }

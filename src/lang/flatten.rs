@@ -98,6 +98,7 @@ impl Flattener<'_> {
             }
             Premise::Aggregate(aggregate) => return self.aggregate(aggregate),
             Premise::If(_, comparison, _) => Predicate::Compare(*comparison),
+            Premise::Each { .. } => Predicate::Member,
             Premise::Let(..) => Predicate::Same,
             Premise::For { inclusive, .. } => Predicate::Range { inclusive: *inclusive },
         };
@@ -151,6 +152,7 @@ impl Flattener<'_> {
         self.required.push(match value {
             None => Requirement::Number(result),
             Some((Summary::Sorted, value)) => Requirement::ListOf(result, value),
+            Some((Summary::Cycles, _)) => Requirement::Type(result, self.type_of_cycles(call)?),
             Some((_, value)) => Requirement::Numbers(result, value),
         });
         self.scope = Some(scope);
@@ -162,6 +164,19 @@ impl Flattener<'_> {
             literal.folded = folded;
         }
         Ok(())
+    }
+
+    fn type_of_cycles(&self, call: &Call) -> Result<Type> {
+        let is_plain = |it: &Expr| matches!(it.kind, ExprKind::Variable(_) | ExprKind::Wildcard);
+        match &self.program.relations[self.resolve(&call.name)?].columns[..] {
+            [from, to] if from == to && call.arguments.iter().all(is_plain) => {
+                Ok(Type::List(Box::new(Type::List(Box::new(from.clone())))))
+            }
+            _ => Err(self.program.error(
+                call.name.span,
+                "`cycles` needs a relation with two columns of one type, and no pattern",
+            )),
+        }
     }
 
     fn local(&mut self, name: Option<&str>, span: Span) -> Var {

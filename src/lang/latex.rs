@@ -135,6 +135,9 @@ fn write_premise(program: &Program, premise: &Premise) -> String {
                 }
             }
         }
+        Premise::Each { element, list } => {
+            format!("{} \\in {}", write(program, element), write(program, list))
+        }
         Premise::Let(a, b) => format!("{} = {}", write(program, a), write(program, b)),
         Premise::If(a, comparison, b) => {
             let sign = match comparison {

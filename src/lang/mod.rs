@@ -6,7 +6,7 @@
 //! |---|---|---|
 //! | Read | `include`, `reader`, `bodies`, `expressions`, `cursor`, `lexer` | `syntax`: the statements as written |
 //! | Check | `check`, `attributes`, `enums`, `flatten`, `types`, `quantify`, `roles`, `contributors` | `program`: typed relations and flat rules |
-//! | Plan | `planner`, `views`, `strata`, `order`, `factor` | `plan`: strata of steps, made of `ops` |
+//! | Plan | `planner`, `views`, `strata`, `order`, `factor`, `timing` | `plan`: strata of steps, made of `ops` |
 //! | Write | `ascent`, `latex` | text |
 //!
 //! `build.rs` compiles this folder too, so it uses nothing of the crate but its errors.
@@ -38,6 +38,7 @@ mod rule_text;
 mod strata;
 pub mod syntax;
 pub mod template;
+mod timing;
 mod types;
 pub mod unification;
 mod views;

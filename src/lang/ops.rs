@@ -64,6 +64,7 @@ pub enum Function {
     /// `(b, a ++ b)` to `a`.
     Before,
     Splits,
+    Elements,
     Length,
     Unification(Operation),
     Arithmetic(Arithmetic),
@@ -174,6 +175,7 @@ pub fn lower(literal: &Literal, bound: VarSet, needed: VarSet) -> Option<Op> {
             &[(Function::Unification(it), &[0], &[1])]
         }
         Predicate::Unification(it) => &[(Function::Unification(it), &[0, 1], &[2])],
+        Predicate::Member => &[(Function::Elements, &[0], &[1])],
         Predicate::Length => &[(Function::Length, &[0], &[1])],
         Predicate::Arithmetic(operator) => &[(Function::Arithmetic(operator), &[0, 1], &[2])],
         Predicate::Range { inclusive } => &[(Function::Range { inclusive }, &[0, 1], &[2])],

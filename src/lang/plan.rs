@@ -8,6 +8,8 @@ pub struct Plan {
     /// The program, with the planner's helper relations added.
     pub program: Program,
     pub strata: Vec<Stratum>,
+    /// The relation that lists the words for which the cached strata run.
+    pub cached_by: Option<RelationId>,
 }
 
 /// Relations that grow together to their least fixpoint.
@@ -23,8 +25,21 @@ pub struct Stratum {
     pub steps: Vec<Step>,
     /// If not, the stratum runs once for a grammar and is shared by all inputs.
     pub per_input: bool,
+    pub timing: Timing,
     /// The relations whose tuples wait for their stage.
     pub stages: Vec<(RelationId, Stage)>,
+}
+
+/// When a stratum runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Timing {
+    /// With the others of its phase.
+    #[default]
+    Eager,
+    /// Once for each word, whichever input has it first.
+    Cached,
+    /// Only for a query.
+    Lazy,
 }
 
 /// When a tuple is due.

@@ -5,13 +5,15 @@ use super::ops::{Function, Op};
 use super::plan::{Plan, Stage, Stratum};
 use super::program::{Columns, Program, RelationId, Term};
 use super::strata::{Group, stratify};
-use super::views;
+use super::{timing, views};
 use crate::error::Result;
 
 pub fn plan(mut program: Program) -> Result<Plan> {
     views::index_patterns(&mut program)?;
     let strata = stratify(&program)?.into_iter().map(|group| stratum(&mut program, group));
-    Ok(Plan { strata: strata.collect::<Result<_>>()?, program })
+    let mut plan = Plan { strata: strata.collect::<Result<_>>()?, program, cached_by: None };
+    timing::decide(&mut plan);
+    Ok(plan)
 }
 
 fn stratum(program: &mut Program, Group { relations, phases }: Group) -> Result<Stratum> {

@@ -2,7 +2,7 @@
 
 use super::given::Given;
 pub use super::ids::{IndexVec, RelationId, RuleId};
-use super::rule_text::RuleText;
+use super::rule_text::{Home, RuleText};
 use super::syntax::{Arithmetic, Clause, Comparison, Name, Span, Summary, Type};
 use super::template::{self, Piece};
 use super::unification::Operation;
@@ -60,13 +60,14 @@ impl Program {
         self.named(name).min_by_key(|&it| self.relations[it].is_private)
     }
 
-    /// The relation that a name means where it is written: a private one only in its own file.
+    /// The relation that a name means where it is written. If a private relation shares the name
+    /// with another, each file gets its own, built-in files the private one, and users the other.
     pub fn resolve(&self, name: &Name) -> Option<RelationId> {
-        let is_own = |relation: &Relation| relation.span.file == name.span.file;
-        let visible = self
-            .named(&name.text)
-            .filter(|&it| !self.relations[it].is_private || is_own(&self.relations[it]));
-        visible.max_by_key(|&it| self.relations[it].is_private)
+        let is_built_in = matches!(self.sources[name.span.file].home, Home::BuiltIn(_));
+        self.named(&name.text).max_by_key(|&id| {
+            let relation = &self.relations[id];
+            (relation.span.file == name.span.file, relation.is_private == is_built_in)
+        })
     }
 
     fn named(&self, name: &str) -> impl Iterator<Item = RelationId> {
@@ -166,7 +167,12 @@ pub struct Relation {
     pub keys: Vec<Columns>,
     /// From `#[stage]`: the column that never decreases from a premise to a conclusion.
     pub stage: Option<usize>,
-    /// Whether only its own file can name it, so that other files are free to use the name.
+    /// From `#[cached]` and `#[lazy]`. See `timing.rs`.
+    pub is_cached: bool,
+    pub is_lazy: bool,
+    /// From `#[answers(r)]`: the relation whose queries this one answers, if it has any tuple.
+    pub answers: Option<Name>,
+    /// Whether other files are free to use the name.
     pub is_private: bool,
     /// Whether its facts are leaves of the forest, which may have weights.
     pub is_leaf: bool,
@@ -193,6 +199,9 @@ impl Relation {
             notation,
             keys,
             stage: None,
+            is_cached: false,
+            is_lazy: false,
+            answers: None,
             is_private: false,
             is_leaf: false,
             node: None,
@@ -376,6 +385,8 @@ pub enum Predicate {
     Cell,
     /// `a ++ b = c`
     Concat,
+    /// `b` is an element of the list `a`.
+    Member,
     /// `len(a) = b`
     Length,
     /// The last term is the result of the operation on the others.

@@ -45,7 +45,7 @@ fn choose_items(program: &mut Program) {
     for relation in &mut program.relations {
         let has_no_other_role = matches!(relation.role, Role::Plain | Role::Counted);
         let is_derived_per_input = relation.origin == Origin::Derived && relation.per_input;
-        if has_no_other_role && is_derived_per_input && !relation.is_goal() {
+        if has_no_other_role && is_derived_per_input && !relation.is_goal() && !relation.is_lazy {
             relation.role = Role::Item;
         }
     }

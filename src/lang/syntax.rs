@@ -106,11 +106,24 @@ pub struct Call {
 
 #[derive(Clone, Debug)]
 pub enum Premise {
-    Holds { call: Call, side: bool },
+    Holds {
+        call: Call,
+        side: bool,
+    },
     Not(Call),
     If(Expr, Comparison, Expr),
     Let(Expr, Expr),
-    For { variable: Expr, from: Expr, to: Expr, inclusive: bool },
+    For {
+        variable: Expr,
+        from: Expr,
+        to: Expr,
+        inclusive: bool,
+    },
+    /// `for element in list`
+    Each {
+        element: Expr,
+        list: Expr,
+    },
     Aggregate(Aggregate),
 }
 
@@ -130,10 +143,13 @@ pub enum Summary {
     Min,
     Max,
     Sorted,
+    /// Of a relation with two columns, read as edges: the lists of nodes that share a cycle.
+    Cycles,
 }
 
 impl Summary {
-    pub const ALL: [Summary; 4] = [Summary::Sum, Summary::Min, Summary::Max, Summary::Sorted];
+    pub const ALL: [Summary; 5] =
+        [Summary::Sum, Summary::Min, Summary::Max, Summary::Sorted, Summary::Cycles];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -141,6 +157,7 @@ impl Summary {
             Summary::Min => "min",
             Summary::Max => "max",
             Summary::Sorted => "sorted",
+            Summary::Cycles => "cycles",
         }
     }
 }
@@ -152,6 +169,7 @@ impl Premise {
             Premise::Holds { call, .. } | Premise::Not(call) => call.arguments.iter().collect(),
             Premise::If(a, _, b) | Premise::Let(a, b) => vec![a, b],
             Premise::For { variable, from, to, .. } => vec![from, to, variable],
+            Premise::Each { element, list } => vec![list, element],
             Premise::Aggregate(aggregate) => vec![&aggregate.result],
         }
     }

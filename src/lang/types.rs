@@ -176,16 +176,17 @@ impl Inference<'_> {
             }
             Predicate::Cons => 1..3,
             Predicate::Concat => 0..3,
-            Predicate::Length => 0..1,
+            Predicate::Length | Predicate::Member => 0..1,
             _ => return Ok(()),
         };
         let mut element = None;
         for at in lists.clone() {
             element = element.or(self.element(terms[at], spans[at])?);
         }
-        if *predicate == Predicate::Cons {
-            element = element.or(self.type_of(terms[0]));
-            element.iter().try_for_each(|element| self.require(terms[0], spans[0], element))?;
+        if matches!(predicate, Predicate::Cons | Predicate::Member) {
+            let at = usize::from(*predicate == Predicate::Member);
+            element = element.or(self.type_of(terms[at]));
+            element.iter().try_for_each(|element| self.require(terms[at], spans[at], element))?;
         }
         let Some(list) = element.map(|element| Type::List(Box::new(element))) else {
             return Ok(());

@@ -181,9 +181,10 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
                 Rank::Test
             }
             Op::Call { function: Function::Range { .. }, .. } if op.binds() == 0 => Rank::Function,
-            Op::Call { function: Function::Splits | Function::Range { .. }, .. } => {
-                Rank::Enumeration
-            }
+            Op::Call {
+                function: Function::Splits | Function::Elements | Function::Range { .. },
+                ..
+            } => Rank::Enumeration,
             Op::Call { .. } => Rank::Function,
             Op::Lookup { access, .. } => match &self.program.relations[access.relation] {
                 it if it.is_determined_by(access.columns) && !it.per_input => Rank::KeyOfGrammar,

@@ -220,7 +220,11 @@ impl Schema {
     }
 
     fn relations_where(&self, keep: fn(Origin) -> bool) -> impl Iterator<Item = &str> {
-        self.program().relations.iter().filter(move |it| keep(it.origin)).map(|it| it.name.as_str())
+        self.program()
+            .relations
+            .iter()
+            .filter(move |it| keep(it.origin) && !it.is_private)
+            .map(|it| it.name.as_str())
     }
 
     pub(crate) fn relation(&self, name: &str) -> Result<RelationId> {

@@ -41,7 +41,7 @@ fn a_pattern_that_is_known_in_part_uses_an_index() {
     let rules = "enum T { Pair(Int, Pos) } relation pair(T); relation first(Int);
                  first(x) <-- length(y), pair(Pair(x, y)); pair(Pair(7, 0)); goal() <-- first(_);";
     let schema = Schema::from_rules(rules).unwrap();
-    assert!(schema.to_ascent().contains("_by_2.get"), "{}", schema.to_ascent());
+    assert!(schema.to_ascent().contains("_by_1.get"), "{}", schema.to_ascent());
     let proof = Parser::new(&Grammar::empty(), &schema).parse("").unwrap().proof().unwrap();
     assert_eq!(proof.unwrap().steps[0].conditions, ["length(0)", "pair(Pair(7, 0))"]);
 }
@@ -147,4 +147,84 @@ fn new_keywords_are_still_names() {
     let rules = "relation enum(Int); relation agg(Int); relation lattice(Int); relation count(Int);
         enum(1); agg(agg) <-- enum(agg); lattice(sorted), count(sorted) <-- agg(sorted), if sorted < 2;";
     assert_eq!(tuples(&run(rules, ""), "lattice"), ["1"]);
+}
+
+#[test]
+fn cycles_are_listed_and_lists_enumerated() {
+    let rules = "relation edge(Int, Int); edge(1, 2); edge(2, 1); edge(2, 3); edge(3, 4); edge(4, 4);
+        relation on(Int, List<Int>); on(x, c) <-- agg all = cycles(y) in edge(y, _), for c in all, for x in c;";
+    assert_eq!(tuples(&run(rules, ""), "on"), ["1 [1 2]", "2 [1 2]", "4 [4]"]);
+}
+
+fn with_facts(rules: &str, facts: &str) -> chartlog::Result<Parse> {
+    let schema = Schema::from_rules(&format!("{rules}\ngoal() <-- length(_);")).unwrap();
+    let facts = chartlog::facts_from_json(facts).unwrap();
+    Parser::new(&Grammar::empty(), &schema).with_facts(facts)?.parse("")
+}
+
+#[test]
+fn terms_and_labels_in_facts_are_those_of_the_rules() {
+    let rules = format!(
+        "{CATEGORIES} #[input] relation told(Cat); relation both(Cat); both(x) <-- told(x), cat(x);"
+    );
+    let parse = with_facts(&rules, r#"{"told": [["Nil"], [{"Atom": ["N"]}], [{"Atom": ["V"]}]]}"#);
+    assert_eq!(tuples(&parse.unwrap(), "both"), ["Atom(N)", "∅"]);
+    for (term, cause) in [
+        (r#"{"Fwd": ["Nil"]}"#, "`Fwd(Cat, Cat)` takes 2, not 1"),
+        (r#"{"Fwd": ["Nil", {"Atom": [3]}]}"#, "field 1 of `Atom(Symbol)` is no Symbol"),
+        (r#"{"Fwb": ["Nil", "Nil"]}"#, "no variant `Fwb`, but it has `Fwd`"),
+    ] {
+        let error = with_facts(&rules, &format!(r#"{{"told": [[{term}]]}}"#)).unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_variable_that_occurs_once_gets_a_warning() {
+    let warnings = |clause: &str| {
+        let schema =
+            Schema::from_rules(&format!("relation r(Pos);\n{clause} goal() <-- r(_);")).unwrap();
+        schema.warnings(&Grammar::empty()).iter().map(|it| it.to_string()).collect::<Vec<_>>()
+    };
+    assert!(
+        matches!(&warnings("r(i) <-- token(i, _, jj);")[..], [only] if only.contains(":2:22: the variable `jj`"))
+    );
+    for clause in [
+        "r(i) <-- token(i, _word, _);",
+        "r(i), r(j) <-- token(i, _, j);",
+        "#[weight(j)] r(i) <-- token(i, _, j);",
+        "r(m) <-- agg m = max(j) in token(_, _, j);",
+    ] {
+        assert_eq!(warnings(clause), [""; 0], "{clause}");
+    }
+    for name in Schema::names() {
+        let warnings = Schema::built_in(name).unwrap().warnings(&Grammar::empty());
+        assert!(warnings.is_empty(), "{warnings:?}");
+    }
+}
+
+#[test]
+fn a_private_relation_leaves_its_name_free() {
+    let rules = r#"include!("earley-fast"); relation tail_call(Int); tail_call(7);"#;
+    assert_eq!(tuples(&run(rules, ""), "tail_call"), ["7"]);
+}
+
+#[test]
+fn counted_relations_stay_in_the_chart() {
+    let parse = run("#[counted] relation r(Pos); r(i) <-- position(i);", "a");
+    assert_eq!((parse.items(), parse.chart().unwrap().count()), (2, 2));
+}
+
+#[test]
+fn the_rules_say_whether_every_word_is_needed_wherever_they_come_from() {
+    let grammar = Grammar::from_text("S -> S S | 'a'").unwrap();
+    let built_in = Schema::built_in("cyk").unwrap();
+    let verdict = |schema: &Schema| {
+        let mut limits = Limits::default();
+        limits.max_items = 5;
+        Parser::new(&grammar, schema).with_limits(limits).parse("a a a b").unwrap().verdict()
+    };
+    assert_eq!(verdict(&built_in), Verdict::Reject);
+    assert_eq!(verdict(&Schema::from_rules(built_in.source()).unwrap()), Verdict::Reject);
+    assert_eq!(verdict(&Schema::from_rules(r#"include!("cyk");"#).unwrap()), Verdict::Unknown);
 }

@@ -3,10 +3,12 @@
 mod crepe_baseline;
 mod engines;
 mod features;
+mod growth;
 mod language;
 mod lexicalized;
 mod lyon;
 mod mcfg;
+mod programs;
 mod random_programs;
 mod rule_files;
 mod schemata;

@@ -1,0 +1,189 @@
+//! Runs a plan, stratum by stratum, each to its least fixpoint.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::agenda;
+use super::cache::{Cache, Derived, Work};
+use super::chart::{Chart, Tables};
+use super::compiled::RuleFile;
+use super::frame::{Finished, Frame};
+use super::lists::Lists;
+use super::rows::Rows;
+use super::runtime::Runtime;
+use super::table::Content;
+use crate::budget::Budget;
+use crate::lang::ops::Op;
+use crate::lang::plan::{Plan, Stratum, Timing};
+use crate::lang::program::{IndexVec, Origin, RelationId, RuleId};
+
+/// What the goal may still use once a limit has stopped the rest.
+const GRACE_TUPLES: u64 = 1000;
+const GRACE_TIME: Duration = Duration::from_secs(1);
+
+/// What a phase starts from.
+pub struct Start {
+    below: Option<Arc<Chart>>,
+    pub lists: Lists,
+    pub given: Vec<(RelationId, Rows)>,
+}
+
+impl Start {
+    /// The phase of an input, above the chart of its grammar, or without one the grammar's phase.
+    pub fn above(below: Option<Arc<Chart>>) -> Start {
+        let lists = Lists::above(below.as_ref().map(|below| below.lists.clone()));
+        Start { below, lists, given: Vec::new() }
+    }
+
+    /// Runs the strata of this phase: as they were `compiled`, or else on the agenda.
+    pub fn run(self, plan: &Plan, compiled: Option<&RuleFile>, budget: Budget) -> Chart {
+        let per_input = self.below.is_some();
+        self.run_strata(plan, compiled, budget, |it| {
+            it.per_input == per_input && it.timing != Timing::Lazy
+        })
+    }
+
+    /// Runs the `#[lazy]` strata, above the finished chart of an input.
+    pub fn run_lazy(self, plan: &Plan, compiled: Option<&RuleFile>, budget: Budget) -> Chart {
+        self.run_strata(plan, compiled, budget, |it| it.timing == Timing::Lazy)
+    }
+
+    fn run_strata(
+        self,
+        plan: &Plan,
+        compiled: Option<&RuleFile>,
+        budget: Budget,
+        is_wanted: impl Fn(&Stratum) -> bool,
+    ) -> Chart {
+        let mut phase = Phase::new(plan, compiled, self.below);
+        for (relation, rows) in self.given {
+            phase.tables.set(&plan.program, relation, Content::Listed(rows));
+        }
+        let mut runtime = Runtime::new(budget, self.lists);
+        let (mut stop, mut unfinished, mut last_stratum) = (None, Vec::new(), 0);
+        let mut cached_are_due = true;
+        for (index, stratum) in plan.strata.iter().enumerate().filter(|(_, it)| is_wanted(it)) {
+            if stop.is_some() {
+                if !can_conclude(plan, stratum, &unfinished) {
+                    unfinished.extend(&stratum.derives);
+                    continue;
+                }
+                runtime.budget = Budget::new(GRACE_TUPLES, Some(Instant::now() + GRACE_TIME));
+            }
+            if stratum.timing != Timing::Cached {
+                phase.run(index, &runtime);
+            } else if std::mem::take(&mut cached_are_due) {
+                phase.run_cached(&runtime);
+            }
+            last_stratum = if stop.is_none() { index } else { last_stratum };
+            stop = stop.or(runtime.budget.stop());
+            if stop.is_some() {
+                unfinished.extend(&stratum.derives);
+            }
+        }
+        let (lists, Phase { tables, work, .. }) = (Arc::new(runtime.lists.into_inner()), phase);
+        Chart { tables, lists, stop, last_stratum, work, cache: Cache::default() }
+    }
+}
+
+/// A goal that follows from a part of the chart is still proved, unless it negates that part or
+/// aggregates over it.
+fn can_conclude(plan: &Plan, stratum: &Stratum, unfinished: &[RelationId]) -> bool {
+    let mut derived = stratum.derives.iter().map(|&it| &plan.program.relations[it]);
+    let mut ops = stratum.steps.iter().flat_map(|step| &step.ops);
+    let needs_the_rest = |op: &Op| match op {
+        Op::Probe { access, wanted: false } | Op::Aggregate { access, .. } => {
+            unfinished.contains(&access.relation)
+        }
+        _ => false,
+    };
+    derived.all(|relation| relation.is_goal() || !relation.is_declared())
+        && !ops.any(needs_the_rest)
+}
+
+/// A chart in the making.
+struct Phase<'a> {
+    plan: &'a Plan,
+    compiled: Option<&'a RuleFile>,
+    tables: Tables,
+    work: IndexVec<RuleId, Work>,
+}
+
+impl<'a> Phase<'a> {
+    fn new(plan: &'a Plan, compiled: Option<&'a RuleFile>, below: Option<Arc<Chart>>) -> Self {
+        let work = index_vec::index_vec![Work::default(); plan.program.rules.len()];
+        Phase { plan, compiled, tables: Tables::above(&plan.program, below), work }
+    }
+
+    fn run(&mut self, index: usize, runtime: &Runtime) {
+        let (program, stratum) = (&self.plan.program, &self.plan.strata[index]);
+        let frame = Frame::new(program, stratum, runtime, &self.tables);
+        match self.compiled {
+            Some(file) => file.strata[index](&frame),
+            None => agenda::run(&frame),
+        }
+        for (step, tally) in stratum.steps.iter().zip(&frame.tallies) {
+            let work = &mut self.work[step.rule];
+            work.firings += tally.firings.get();
+            match program.relations[step.head.relation].is_declared() {
+                true => work.new_tuples += tally.new_tuples.get(),
+                false => work.helper_tuples += tally.new_tuples.get(),
+            }
+        }
+        for (&relation, growing) in stratum.derives.iter().zip(frame.growing) {
+            if program.relations[relation].origin != Origin::Helper {
+                self.tables.set(program, relation, growing.store.into_inner().finish());
+            }
+        }
+    }
+
+    /// Fills the relations of all cached strata, a word at a time.
+    fn run_cached(&mut self, runtime: &Runtime) {
+        let (Some(words), Some(grammar)) = (self.plan.cached_by, self.tables.below.clone()) else {
+            return;
+        };
+        let mut all: Vec<(RelationId, Rows)> = Vec::new();
+        for word in self.tables.table(words).rows().iter().map(|tuple| tuple[0]) {
+            let derived = match grammar.cache.get(word) {
+                Some(known) if runtime.budget.take_items(known.tuples()) => known,
+                Some(_) => break,
+                None => Arc::new(self.derive_for(words, word, runtime)),
+            };
+            derived.work.iter().for_each(|&(rule, work)| self.work[rule].add(work));
+            if runtime.budget.stop().is_some() || !runtime.budget.spend(derived.tuples() as u32) {
+                break;
+            }
+            match all.is_empty() {
+                true => all.clone_from(&derived.rows),
+                false => {
+                    all.iter_mut().zip(&derived.rows).for_each(|(all, own)| all.1.append(&own.1))
+                }
+            }
+            if Arc::strong_count(&derived) == 1 {
+                grammar.cache.keep(word, &derived);
+            }
+        }
+        for (relation, rows) in all {
+            self.tables.set(&self.plan.program, relation, Content::Listed(rows));
+        }
+    }
+
+    /// Runs the cached strata as if `word` were the only tuple of `words`.
+    fn derive_for(&self, words: RelationId, word: u32, runtime: &Runtime) -> Derived {
+        let (program, mut rows) = (&self.plan.program, Vec::new());
+        let mut phase = Phase::new(self.plan, self.compiled, self.tables.below.clone());
+        phase.tables.set(program, words, Content::Listed(Rows::of([[word]])));
+        for (index, stratum) in self.plan.strata.iter().enumerate() {
+            if stratum.timing == Timing::Cached {
+                phase.run(index, runtime);
+                let declared =
+                    stratum.derives.iter().filter(|&&it| program.relations[it].is_declared());
+                rows.extend(declared.map(|&it| (it, phase.tables.table(it).rows().clone())));
+            }
+        }
+        Derived {
+            rows,
+            work: phase.work.into_iter_enumerated().filter(|it| it.1.firings > 0).collect(),
+        }
+    }
+}
