@@ -168,7 +168,7 @@ fn learn(parser: &Parser, entry: &Entry) -> Result<Option<Lesson>> {
     if log_inside == f64::NEG_INFINITY {
         return Ok(None);
     }
-    let marginals = parse.marginals()?.remove("production").unwrap_or_default();
+    let marginals = parse.marginals_above(0.0)?.remove("production").unwrap_or_default();
     let uses = marginals.into_iter().filter_map(|marginal| {
         let [Value::Number(written)] = marginal.tuple[..] else { return None };
         Some((parser.grammar().production_written_at(written.cast_unsigned())?, marginal.expected))

@@ -7,9 +7,10 @@ use hashbrown::hash_table::Entry as TableEntry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::display::spell_symbol;
-use super::doubts::{self, Evidence};
 use super::message::{Span, shorten};
-use super::model::{Content, Repeat, StoredProduction, Symbols};
+use super::model::{Content, Repeat, StoredProduction};
+use super::symbols::Symbols;
+use super::warnings::{self, Evidence};
 use super::{Element, Formalism, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning, suggest};
 use crate::text::limits::{FILE_BYTES, PRODUCTION_LENGTH};
@@ -221,7 +222,7 @@ impl<'a> Builder<'a> {
             (None, Some(_)) => Formalism::Sequential,
             (None, None) => Formalism::ContextFree,
         };
-        let warnings = doubts::find(&grammar, source, &evidence);
+        let warnings = warnings::find(&grammar, source, &evidence);
         Arc::make_mut(&mut grammar.content).warnings.extend(warnings);
         Ok(grammar)
     }

@@ -4,8 +4,9 @@ use std::fmt;
 
 use hashbrown::HashSet;
 
-use super::model::{Element, Formalism, Grammar, Production, Symbol, SymbolKind, Symbols};
+use super::model::{Element, Formalism, Grammar, Production};
 use super::scanner::EPSILON;
+use super::symbols::{Symbol, SymbolKind, Symbols};
 use crate::text::GrammarFormat;
 
 /// A word as a text grammar writes it.

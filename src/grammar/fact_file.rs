@@ -48,9 +48,10 @@ impl FactFile {
                 let (grammar, path) = load_named_grammar(path, folder, options)?;
                 (Some(grammar), Some(path))
             }
-            Some(json) => {
-                (Some(read_grammar(json.blaming(ErrorKind::Grammar), &document, options)?), None)
-            }
+            Some(json) => (
+                Some(read_grammar(json.with_error_kind(ErrorKind::Grammar), &document, options)?),
+                None,
+            ),
         };
         let (facts, fact_places) = read_facts(facts)?;
         let facts = Arc::new(facts);
@@ -94,7 +95,7 @@ fn load_named_grammar(
     let path = folder.join(path);
     let document = Document::load(&path, options).map_err(|error| match error.kind() {
         ErrorKind::Io => json
-            .blaming(ErrorKind::Io)
+            .with_error_kind(ErrorKind::Io)
             .error(error.to_string())
             .with_help("the grammar's path is relative to the fact file"),
         _ => error,

@@ -20,10 +20,12 @@ pub(super) struct InputLines {
     format: Option<InputFormat>,
     /// Lines that were read ahead, with their numbers.
     waiting: VecDeque<(usize, Result<Line<'static>>)>,
-    /// The sentences that are left of the last line, if the rarer line ends divided it.
+    /// The sentences still to come from the last line. A line holds several if it has one of the
+    /// rare line ends, such as U+2028.
     sentences: VecDeque<Entry>,
     /// How many of those line ends there have been, as `lines` does not count them.
     added_lines: usize,
+    /// Whether there has been a warning that an encoding was guessed.
     has_guessed: bool,
     /// Whether only the file's name says that it holds sentences, and none has been read yet.
     pub may_be_misnamed: bool,

@@ -18,7 +18,8 @@ pub(super) struct Json<'a> {
     /// A slice of the source's text.
     text: &'a str,
     source: &'a Excerpt<'a>,
-    fault: ErrorKind,
+    /// The kind of the errors in it.
+    error_kind: ErrorKind,
 }
 
 /// The members of an object, as far as it is well-formed.
@@ -33,12 +34,12 @@ impl<'a> Json<'a> {
     /// The value that fills these bytes of `source`.
     pub fn new(source: &'a Excerpt<'a>, span: Span) -> Self {
         let text = source.text[span].trim_matches([' ', '\t', '\n']);
-        Self { text, source, fault: ErrorKind::Input }
+        Self { text, source, error_kind: ErrorKind::Input }
     }
 
     /// Gives errors in this value and its parts another kind.
-    pub fn blaming(self, fault: ErrorKind) -> Self {
-        Self { fault, ..self }
+    pub fn with_error_kind(self, error_kind: ErrorKind) -> Self {
+        Self { error_kind, ..self }
     }
 
     fn part(self, text: &'a str) -> Self {
@@ -75,7 +76,7 @@ impl<'a> Json<'a> {
     }
 
     pub fn error(self, message: impl Into<String>) -> Error {
-        self.source.error(self.fault, self.span(), message)
+        self.source.error(self.error_kind, self.span(), message)
     }
 
     pub fn expected(self, what: &str) -> Error {
@@ -178,7 +179,7 @@ impl<'a> Json<'a> {
             None => format!("invalid JSON: {described}"),
         };
         let at = self.span().start + offset;
-        let error = self.source.error(self.fault, at..at + 1, message);
+        let error = self.source.error(self.error_kind, at..at + 1, message);
         match self.text[offset..].chars().next() {
             _ if cause.is_eof() => error,
             Some('\'' | '‘' | '’' | '“' | '”' | '„') => {

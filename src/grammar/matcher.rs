@@ -5,7 +5,8 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::display::quoted;
-use super::model::{Grammar, Symbol, SymbolKind};
+use super::model::Grammar;
+use super::symbols::{Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Result, suggest};
 use crate::text::normalize;
 

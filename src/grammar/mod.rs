@@ -1,9 +1,25 @@
-//! Grammars and inputs: the model, the text reader, fact files and test suites.
+//! Grammars and inputs: what they are, and how they are read and written.
+//!
+//! Start with `model`, where a [`Grammar`] is a list of productions over the numbers of `symbols`.
+//! Then follow a file through `load`, which hands it to a reader. Every reader gives its productions
+//! to `builder`, which checks them and asks `warnings` what the author may not have meant.
+//!
+//! | Job | Files |
+//! |---|---|
+//! | Read text grammars | `dialects/` recognises the notation and reads most of them. `mcfg/` and `features/` read the formalisms that have their own. All use `scanner` |
+//! | Read fact files | `fact_file`, with `fact_reader` for the tuples. `json` keeps the place of each value |
+//! | Read trees | `treebank` |
+//! | Write | `display` (text), `fact_writer` (JSON), and `save`, which chooses one that reads back |
+//! | Make one grammar from another | `start`, `reweighting` and `repetition`. `formalism` says which tasks a grammar allows |
+//! | Hold an input | `input` is a sentence or a `lattice`, with its `facts`. `fact_places` finds a faulty fact in its file |
+//! | Read inputs | `input_file` gives an `entry` for each input, from `input_lines` or a fact file. `sniff` tells those apart, and `lattice_json` reads edges. `suite` reads test suites |
+//! | Find the grammar's words in a sentence | `splitter` makes tokens, with `tokenizer` and `lexicon`. `matcher` says which words a token stands for |
+//!
+//! `message` and `weight` hold what the readers share.
 
 mod builder;
 mod dialects;
 mod display;
-mod doubts;
 mod entry;
 mod fact_file;
 mod fact_places;
@@ -32,8 +48,10 @@ mod sniff;
 mod splitter;
 mod start;
 mod suite;
+mod symbols;
 mod tokenizer;
 mod treebank;
+mod warnings;
 mod weight;
 
 pub(crate) use display::quoted;
@@ -48,7 +66,8 @@ pub(crate) use lattice::Lattice;
 pub use lattice::LatticeEdge;
 pub(crate) use matcher::WordMatcher;
 pub(crate) use mcfg::Part;
-pub(crate) use model::{Element, Production, Symbol, SymbolKind};
+pub(crate) use model::{Element, Production};
 pub use model::{Formalism, Grammar};
 pub use suite::{Case, Expectation, Suite};
+pub(crate) use symbols::{Symbol, SymbolKind};
 pub use treebank::{Treebank, TreebankOptions};

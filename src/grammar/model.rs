@@ -1,25 +1,13 @@
 //! A grammar as numbered symbols and productions.
 
-use std::hash::BuildHasher;
 use std::sync::{Arc, OnceLock};
-
-use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::fact_places::FactPlaces;
 use super::facts::Facts;
 use super::lexicon::Lexicon;
+use super::symbols::{Symbol, SymbolKind, Symbols};
 use crate::error::Warning;
 use crate::unify::{StructureId, Structures};
-
-/// The number of a word, a nonterminal or an index. The three never share a number.
-pub(crate) type Symbol = u32;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum SymbolKind {
-    Word,
-    Nonterminal,
-    Index,
-}
 
 /// How a grammar's productions are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,62 +142,6 @@ pub(crate) struct Production<'a> {
     pub line: usize,
 }
 
-#[derive(Clone, Default)]
-pub(super) struct Symbols {
-    names: String,
-    entries: Vec<(std::ops::Range<u32>, SymbolKind)>,
-    table: HashTable<Symbol>,
-    hasher: DefaultHashBuilder,
-}
-
-impl Symbols {
-    pub fn with_capacity(symbols: usize) -> Self {
-        Self { table: HashTable::with_capacity(symbols), ..Self::default() }
-    }
-
-    fn entry(&self, symbol: Symbol) -> (SymbolKind, &str) {
-        let (bytes, kind) = &self.entries[symbol as usize];
-        (*kind, &self.names[bytes.start as usize..bytes.end as usize])
-    }
-
-    pub fn find(&self, kind: SymbolKind, name: &str) -> Option<Symbol> {
-        let hash = self.hasher.hash_one((kind, name));
-        self.table.find(hash, |&symbol| self.entry(symbol) == (kind, name)).copied()
-    }
-
-    pub fn kind(&self, symbol: Symbol) -> SymbolKind {
-        self.entries[symbol as usize].1
-    }
-
-    pub fn name(&self, symbol: Symbol) -> &str {
-        self.entry(symbol).1
-    }
-
-    /// The bytes that all names take.
-    pub fn name_bytes(&self) -> usize {
-        self.names.len()
-    }
-
-    /// A new symbol that `find` does not find, so that others may have the same name.
-    pub fn add_unlisted(&mut self, kind: SymbolKind, name: &str) -> Symbol {
-        let start = self.names.len() as u32;
-        self.names.push_str(name);
-        self.entries.push((start..self.names.len() as u32, kind));
-        self.entries.len() as Symbol - 1
-    }
-
-    pub fn intern(&mut self, kind: SymbolKind, name: &str) -> Symbol {
-        self.find(kind, name).unwrap_or_else(|| {
-            let symbol = self.add_unlisted(kind, name);
-            let mut table = std::mem::take(&mut self.table);
-            let hash = |&symbol: &Symbol| self.hasher.hash_one(self.entry(symbol));
-            table.insert_unique(hash(&symbol), symbol, hash);
-            self.table = table;
-            symbol
-        })
-    }
-}
-
 impl Grammar {
     /// The grammar without productions or words, for a schema that needs no grammar.
     pub fn empty() -> Self {
@@ -337,7 +269,8 @@ impl Grammar {
         self.symbols(SymbolKind::Index).next().is_some()
     }
 
-    /// The same productions, with their indices read in another way, if that way has indices.
+    /// The same productions under another formalism with stacks. If the formalism has no stacks or
+    /// the grammar no indices, nothing changes.
     pub(crate) fn read_as(&self, formalism: Formalism) -> Grammar {
         let applies = formalism.has_stacks() && self.has_indices();
         Grammar { formalism: if applies { formalism } else { self.formalism }, ..self.clone() }
@@ -348,7 +281,7 @@ impl Grammar {
     }
 
     pub(crate) fn symbol_count(&self) -> u32 {
-        self.content.symbols.entries.len() as u32
+        self.content.symbols.count()
     }
 
     pub(crate) fn name(&self, symbol: Symbol) -> &str {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::model::{Grammar, Symbol};
+use super::model::Grammar;
+use super::symbols::Symbol;
 
 impl Grammar {
     /// The same grammar with each repetition `H -> ε | H α` turned into `H -> ε | α H`, for methods

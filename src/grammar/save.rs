@@ -10,7 +10,8 @@ use std::path::Path;
 use super::display::quoted;
 use super::fact_writer::write_fact_file;
 use super::load::read_document;
-use super::model::{Formalism, Grammar, SymbolKind};
+use super::model::{Formalism, Grammar};
+use super::symbols::SymbolKind;
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::{Document, ReadOptions};
 

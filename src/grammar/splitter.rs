@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::input::Input;
 use super::lexicon::Lexicon;
-use super::model::{Grammar, SymbolKind};
+use super::model::Grammar;
+use super::symbols::SymbolKind;
 use super::tokenizer::tokenize;
 use crate::error::near_names;
 use crate::text::{ReadOptions, is_space, normalize};

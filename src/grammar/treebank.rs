@@ -8,7 +8,8 @@ use hashbrown::HashMap;
 
 use super::builder::{Builder, Draft};
 use super::message::{Span, shorten};
-use super::model::{Element, Grammar, Symbol, SymbolKind, Symbols};
+use super::model::{Element, Grammar};
+use super::symbols::{Symbol, SymbolKind, Symbols};
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning};
 use crate::text::limits::{LINE_BYTES, PRODUCTION_LENGTH};
 use crate::text::{Lines, ReadOptions, guess_warning, io_error, is_space, normalize};

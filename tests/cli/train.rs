@@ -97,3 +97,11 @@ fn a_fact_of_the_wrong_type_gets_its_line_wherever_it_stands() {
         }
     }
 }
+
+#[test]
+fn a_rejection_under_chars_points_at_its_character() {
+    let scratch = Scratch::new();
+    scratch.write("g.cfg", "S -> 'if' L | L\nL -> 'i' | 'f'");
+    let run = scratch.run("parse -g g.cfg --chars ifff").ends(1, "");
+    assert!(run.out.contains("no sentence continues with 'f' (token 4)"), "{run:?}");
+}

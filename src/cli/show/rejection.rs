@@ -1,9 +1,10 @@
 //! Where a rejected sentence fails, and what could have stood there.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use chartlog::display::{self, printable};
-use chartlog::{Expected, Formalism, Parse};
+use chartlog::{Expected, Formalism, Input, Parse};
 use unicode_width::UnicodeWidthStr;
 
 use super::cure;
@@ -15,12 +16,11 @@ const LONGEST_TOKEN: usize = 30;
 const CONTEXT: usize = 45;
 
 pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
-    let tokens: Vec<&str> = parse.input().edges().map(|(_, _, word)| word).collect();
+    let path = only_path(parse.input());
+    let tokens = path.clone().unwrap_or_else(|| parse.input().edges().map(|it| it.2).collect());
     let (schema, grammar) = (parse.parser().schema(), parse.parser().grammar());
     match parse.expected() {
-        Ok(Some(expected)) if !parse.input().is_lattice() => {
-            describe_fault(out, parse, &tokens, &expected)?
-        }
+        Ok(Some(expected)) if path.is_some() => describe_fault(out, parse, &tokens, &expected)?,
         Ok(None) if let Ok([first, others @ ..]) = parse.clashes().as_deref() => {
             writeln!(out, "{}", printable(&first.to_string()))?;
             for clash in others {
@@ -29,7 +29,7 @@ pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
         }
         unexplained => {
             // Only a built-in schema is known to accept all of the grammar's language.
-            if !schema.is_built_in() || !schema.uses_grammar() || parse.input().is_lattice() {
+            if !schema.is_built_in() || !schema.uses_grammar() || path.is_none() {
                 writeln!(out, "the rules of `{}` find no proof", printable(schema.name()))?;
             } else if [schema.formalism(), Formalism::ContextFree].contains(&grammar.formalism()) {
                 writeln!(out, "not a sentence of the grammar")?;
@@ -53,6 +53,25 @@ pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
         name_unknown_words(out, parse)?;
     }
     parse.cure().map_or(Ok(()), |cure| writeln!(out, "it is accepted with {}", cure::flags(&cure)))
+}
+
+/// What stands at each position: a sentence's tokens, or the characters of a lattice whose paths
+/// all spell the same text, as under `--chars`.
+fn only_path(input: &Input) -> Option<Vec<&str>> {
+    if !input.is_lattice() {
+        return Some(input.edges().map(|(_, _, word)| word).collect());
+    }
+    let mut characters = BTreeMap::new();
+    for (from, to, word) in input.edges() {
+        let letters: Vec<&str> = word.matches(|_| true).collect();
+        let mut places = (from..to).zip(&letters);
+        if letters.len() != to.checked_sub(from)? as usize
+            || places.any(|(at, &it)| *characters.entry(at).or_insert(it) != it)
+        {
+            return None;
+        }
+    }
+    (characters.len() == input.length() as usize).then(|| characters.into_values().collect())
 }
 
 fn describe_fault(

@@ -14,7 +14,8 @@ use super::syntax::Operator;
 use crate::error::Result;
 use crate::grammar::builder::{Builder, HelperDraft};
 use crate::grammar::message::Span;
-use crate::grammar::model::{Element, Symbol};
+use crate::grammar::model::Element;
+use crate::grammar::symbols::Symbol;
 
 /// A right side, or one alternative in a group.
 #[derive(Clone, Default)]

@@ -8,8 +8,9 @@ use super::directives::Directives;
 use super::outline::offset_in;
 use crate::error::{ErrorKind, Excerpt, Result, Warning};
 use crate::grammar::builder::{Builder, Draft};
-use crate::grammar::model::{Element, SymbolKind};
+use crate::grammar::model::Element;
 use crate::grammar::scanner::{EPSILON, Scanner};
+use crate::grammar::symbols::SymbolKind;
 use crate::grammar::weight::parse_weight;
 use crate::text::tokens;
 

@@ -18,7 +18,8 @@ use super::weights::is_number;
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning};
 use crate::grammar::builder::{Builder, Draft};
 use crate::grammar::message::Span;
-use crate::grammar::model::{Element, SymbolKind};
+use crate::grammar::model::Element;
+use crate::grammar::symbols::SymbolKind;
 use crate::grammar::weight::parse_weight;
 use crate::text::{is_space, normalize, tokens};
 

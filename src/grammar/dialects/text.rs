@@ -12,8 +12,9 @@ use super::weights::WeightStyle;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::builder::{Builder, Draft};
 use crate::grammar::message::{Span, shorten};
-use crate::grammar::model::{Element, Symbol, SymbolKind};
+use crate::grammar::model::Element;
 use crate::grammar::scanner::EPSILON;
+use crate::grammar::symbols::{Symbol, SymbolKind};
 use crate::grammar::weight::parse_weight;
 
 pub fn read<'a>(outline: &'a Outline<'a>, style: Style, builder: &mut Builder<'_>) -> Result<()> {

@@ -7,19 +7,19 @@ use super::{Formalism, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Excerpt, Warning, near_names};
 use crate::text::is_space;
 
-/// What the file showed and the grammar does not keep.
+/// What the warnings need to know of the file, beyond what the grammar keeps.
 #[derive(Default)]
 pub(super) struct Evidence {
-    /// By symbol.
+    /// Where each symbol first stands.
     pub first_uses: Vec<Span>,
-    /// By production.
+    /// For each production, whether the file gave it a weight.
     pub has_written_weight: Vec<bool>,
     pub first_repeat: Option<(u32, Span)>,
 }
 
 pub(super) fn find(grammar: &Grammar, source: Excerpt<'_>, evidence: &Evidence) -> Vec<Warning> {
     let review = Review { grammar, source, evidence };
-    let doubts = [
+    let found = [
         review.undefined_categories(),
         review.unmatched_index(),
         review.repeated_productions(),
@@ -27,7 +27,7 @@ pub(super) fn find(grammar: &Grammar, source: Excerpt<'_>, evidence: &Evidence) 
         review.word_with_space(),
         review.missing_weight(),
     ];
-    doubts.into_iter().flatten().map(Warning).collect()
+    found.into_iter().flatten().map(Warning).collect()
 }
 
 struct Review<'a> {
@@ -77,7 +77,8 @@ impl Review<'_> {
         Some(self.at_first_use(first, message).with_help(help))
     }
 
-    /// A copied stack need not be popped, so there only a pop can be in vain.
+    /// An index that is never pushed, or never popped. The second is harmless in an indexed
+    /// grammar, where a word may be derived with indices left on the stack.
     fn unmatched_index(&self) -> Option<Error> {
         let grammar = self.grammar;
         let mut indices = grammar.symbols(SymbolKind::Index).peekable();
@@ -132,7 +133,7 @@ impl Review<'_> {
         Some(self.at_first_use(word, message).with_help("quote each token by itself"))
     }
 
-    /// Here a missing weight is 1, where NLTK's is 0. That matters if the others sum to 1.
+    /// A missing weight is 1 here and 0 in NLTK. If the other weights sum to 1, NLTK's was meant.
     fn missing_weight(&self) -> Option<Error> {
         const NLTK_TOLERANCE: f64 = 0.01;
         if !self.grammar.is_weighted() {
