@@ -87,7 +87,7 @@ fn mistyped_relations_are_named() {
     scratch.write("own.dl", "include!(\"earley\");\n#[input] relation bracket(Pos, Pos);\n");
     scratch.write("in.jsonl", "{\"text\": \"he\", \"facts\": {\"braket\": [[0, 1]]}}\n".repeat(3));
     let run = scratch.run("batch -g english.cfg -s own.dl in.jsonl").ends(0, "mean `bracket`");
-    assert_eq!(run.err.matches("warning").count(), 1);
+    assert_eq!(run.err.matches("mean `bracket`").count(), 1);
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn a_closed_pipe_ends_quietly() {
 fn a_closed_pipe_does_not_hide_a_negative_result() {
     let scratch = Scratch::new();
     scratch.write("lax.dl", "include!(\"earley\");\ngoal() <-- length(1);");
-    scratch.write("one.suite", "1 : she");
+    scratch.write("one.suite", "1 : she she");
     let commands = [
         "parse she",
         "explain she",

@@ -77,7 +77,8 @@ impl RandomGrammar {
                 rhs.collect::<String>()
             )
         };
-        self.0.iter().map(line).collect()
+        // A grammar that happens to have no words must keep its undefined categories.
+        self.0.iter().map(line).collect::<String>() + "%format text\n"
     }
 
     pub fn load(&self) -> chartlog::Grammar {
