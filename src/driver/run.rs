@@ -176,7 +176,8 @@ impl Run {
                 let limit = if stop == Stop::Time { "time" } else { "items" };
                 (
                     format!("the features of `{name}` grew until the limit on {limit} was reached"),
-                    "look for a production that nests a value more deeply and reads no word",
+                    "look for a production that nests a value more deeply and reads no word, \
+                     or raise the limit",
                 )
             }
             Stop::Items if self.lattice.as_ref().is_some_and(|it| it.is_cut) => {
