@@ -51,6 +51,14 @@ class Tree:
         chosen = json.loads(self._native.facts())
         return {relation: list(map(tuple, tuples)) for relation, tuples in chosen.items()}
 
+    @functools.cached_property
+    def word_order(self) -> list[int] | None:
+        """The place of each of its `leaves` in the sentence, if they are out of order.
+
+        They can be in the tree of an MCFG or a TAG.
+        """
+        return self._native.word_order()
+
     @property
     def label(self) -> str:
         """The label of its root."""
@@ -103,8 +111,9 @@ class Tree:
         return self._drawing
 
     def __getstate__(self) -> dict[str, Any]:
-        derived = ("_nodes", "_penn", "_svg", "_drawing", "facts", "_is_weighted", "log_weight")
-        return {name: getattr(self, name) for name in derived}
+        forms = ("_nodes", "_penn", "_svg", "_drawing")
+        values = ("facts", "word_order", "log_weight", "_is_weighted")
+        return {name: getattr(self, name) for name in forms + values}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Tree) and (self._nodes, self.facts) == (other._nodes, other.facts)

@@ -41,7 +41,7 @@ impl Schema {
         let described = json!({
             "name": schema.name(),
             "description": schema.description(),
-            "formalism": schema.formalism().name(),
+            "formalism": schema.formalism_name(),
             "is_built_in": schema.is_built_in(),
             "uses_grammar": schema.uses_grammar(),
             "relations": schema.relations().collect::<Vec<_>>(),

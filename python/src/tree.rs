@@ -29,6 +29,10 @@ impl Tree {
         self.0.walk().filter_map(production).collect()
     }
 
+    fn word_order(&self) -> Option<Vec<usize>> {
+        self.0.word_order()
+    }
+
     fn log_weight(&self) -> f64 {
         self.0.log_weight()
     }

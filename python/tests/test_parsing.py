@@ -155,3 +155,10 @@ def test_training_finds_the_relative_frequencies(tmp_path: Path) -> None:
     assert training.log_likelihoods[:2] == pytest.approx([math.log(1 / 16), math.log(27 / 256)])
     training.grammar.save(tmp_path / "trained.pcfg")
     assert Grammar.load(tmp_path / "trained.pcfg") == training.grammar
+
+
+def test_a_discontinuous_tree_says_where_its_words_stand() -> None:
+    grammar = Grammar.from_text("S(x 'b' y) -> A(x, y)\nA('a', 'c') ->", format="mcfg")
+    [tree] = pickle.loads(pickle.dumps(Parser(grammar).parse("a b c").trees(1)))
+    assert tree.leaves() != ["a", "b", "c"]
+    assert tree.leaves() == ["abc"[place] for place in tree.word_order]

@@ -145,3 +145,15 @@ fn every_command_has_an_example_that_runs() {
         }
     }
 }
+
+#[test]
+fn the_readme_names_every_schema_and_every_page() {
+    let readme = fs::read_to_string(Path::new(ROOT).join("README.md")).unwrap();
+    let pages = pages().into_iter().filter(|(path, _)| !path.ends_with("README.md"));
+    let links = pages.map(|(path, _)| format!("(docs/{}", path.file_name().unwrap().display()));
+    // A build can be given further schemata, which are not in rules/.
+    let is_ours = |name: &&str| Path::new(ROOT).join(format!("rules/{name}.dl")).exists();
+    let names = chartlog::Schema::names().filter(is_ours).map(|name| format!("`{name}`"));
+    let missing: Vec<String> = links.chain(names).filter(|it| !readme.contains(it)).collect();
+    assert!(missing.is_empty(), "the README lacks {missing:?}");
+}
