@@ -32,8 +32,12 @@ pub fn run(args: &Args) -> Outcome {
     }
     let options = args.tokens.options(&args.reading, args.input_format);
     let named = args.schema.named()?;
-    let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options)?
-        .for_schemata(named.as_slice());
+    let opener = InputOpener::for_schemata(
+        named.as_slice(),
+        args.grammar.as_deref(),
+        &args.reading,
+        options,
+    )?;
     let mut jobs = Jobs::new(args, &opener, named)?;
     let mut inputs: Vec<PathBuf> = args.files.iter().cloned().chain(opener.given_paths()).collect();
     let rule_files = jobs.common_schema().into_iter().flat_map(Schema::sources);

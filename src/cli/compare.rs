@@ -84,8 +84,8 @@ pub fn run(args: &Args) -> Outcome {
     let options = args.tokens.options(&args.reading, args.input_format);
     let named = args.schema.iter().map(|name| options::find_schema(name, args.engine));
     let named: Vec<Schema> = named.collect::<Result<_>>()?;
-    let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options.clone())?
-        .for_schemata(&named);
+    let opener =
+        InputOpener::for_schemata(&named, args.grammar.as_deref(), &args.reading, options.clone())?;
     let (corpus, paths) = inputs::read(&opener, &named, &args.files, &args.sentence, &options)?;
     let schemata =
         if named.is_empty() { default_schemata(args, corpus.grammars())? } else { named };

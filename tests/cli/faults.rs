@@ -1,8 +1,13 @@
 //! Cases in which the command could give a wrong or harmful answer without a word.
 
+use std::fs::File;
+use std::io::Read;
+use std::process::Stdio;
+use std::time::Duration;
+
 use serde_json::json;
 
-use crate::scratch::Scratch;
+use crate::scratch::{Run, Scratch};
 
 const EARLEY: &str = "include!(\"earley\");\n";
 
@@ -65,7 +70,7 @@ fn a_sentence_gets_the_facts_of_the_input_that_has_its_words() {
     scratch.write("f.json", json!({"grammar": "english.cfg", "inputs": inputs}).to_string());
     let explain = |words: &str| {
         let output = scratch.command("explain -g f.json -s own.dl").arg(words).output();
-        crate::scratch::Run::from(output.unwrap())
+        Run::from(output.unwrap())
     };
     assert_eq!(explain("she saw").ends(0, "").err, "");
     explain("she").ends(0, "inputs \"yes\" and 7");
@@ -78,14 +83,15 @@ fn a_sentence_gets_the_facts_of_the_input_that_has_its_words() {
 #[test]
 fn a_chart_is_written_only_while_there_is_time() {
     let scratch = Scratch::new();
-    // Few items, but each is long: together they would be gigabytes.
-    scratch.write(
-        "g.cfg",
-        (0..5).map(|last| format!("S -> {}'{last}'\n", "'a' ".repeat(9000))).collect::<String>(),
-    );
-    scratch.write("in.txt", "a ".repeat(9000) + "0");
-    let command = "explain -g g.cfg -s earley --chart --json --timeout 0.5 -";
-    let run = scratch.run_reading(command, "in.txt").ends(3, "the chart is not whole");
+    scratch.write("g.cfg", "S -> 'a' S | 'b'");
+    scratch.write("in.txt", "a ".repeat(1000));
+    let mut command = scratch.command("explain -g g.cfg -s earley --chart --json --timeout 2 -");
+    command.stdin(File::open(scratch.path("in.txt")).unwrap());
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // The chart is far larger than a pipe holds, so the writing waits here until its time is up.
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    std::thread::sleep(Duration::from_secs(2));
+    let run = Run::from(child.wait_with_output().unwrap()).ends(3, "the chart is not whole");
     assert!(run.out.ends_with("\"chart_is_partial\":true}\n"));
 }
 
@@ -164,6 +170,11 @@ fn a_schema_that_uses_no_grammar_needs_none() {
     let run = scratch.run("batch -s twice.dl in.txt").ends(0, "");
     assert_eq!(run.column("verdict"), json!(["accept", "reject"]));
     assert_eq!(run.column("unknown_words"), json!([null, null]));
+    scratch.write("one.txt", "b\n");
+    for command in ["batch one.txt", "compare --json one.txt", "compare --json --sentence b"] {
+        let run = scratch.run(&format!("{command} -s twice.dl -g f.json")).ends(0, "");
+        assert_eq!(run.column("verdict"), json!(["accept"]), "{command}");
+    }
     scratch.run("test -s twice.dl suite").ends(0, "");
     scratch.run("compare -s twice.dl -s twice.dl in.txt").ends(0, "");
     scratch.run("compare -s twice.dl -s twice.dl --sentence a").ends(0, "");

@@ -24,15 +24,18 @@ fn real_records_are_valid_and_use_every_key_and_verdict() {
     scratch.write("indices.cfg", "S -> A[X]\nA[X] -> 'a'\n");
     scratch.write("a.txt", "a\n");
     scratch.write("arcs.jsonl", json!({"text": "a", "facts": {"arc": [[0, 1]]}}).to_string());
-    // The short cut is accepted long before the long way has been parsed.
-    let edges = Vec::from_iter((0..40).map(|at| (at, at + 1, "a")).chain([(0, 40, "a")]));
-    scratch.write("short-cut.jsonl", json!({"edges": edges}).to_string());
+    // The goal is found, and a rule says that a bound may have hidden more.
+    let cut =
+        "include!(\"earley\");\n#[cut(\"a bound\")] relation bound();\nbound() <-- length(_);";
+    scratch.write("cut.dl", cut);
+    scratch.write("clash.fcfg", "S -> A[+F]\nA[-F] -> 'a'\n");
     let runs = [
+        "-g clash.fcfg a.txt",
         "-g english.pcfg -s earley --query item english.json english.txt bad.jsonl",
         "--query goal english.json",
         "--max-items 2 english.json",
         "-g cycle.cfg a.txt",
-        "-g cycle.cfg -s earley --max-items 600 short-cut.jsonl",
+        "-g cycle.cfg -s cut.dl a.txt",
         "-g indices.cfg -s earley a.txt",
         "-g english.pcfg --marginals --sample 2 --prefix --next english.txt",
         "-g cycle.cfg --next a.txt",

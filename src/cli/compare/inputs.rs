@@ -21,7 +21,7 @@ pub fn read(
         let grammar = &opener.grammar_for("--sentence")?;
         let entry = |(text, id): (&String, _)| Entry::new(id, Ok(grammar.input(text, options)));
         let entries = sentences.iter().zip(1..).map(entry);
-        corpus.add("--sentence", grammar, grammar.facts().clone(), entries);
+        corpus.add("--sentence", grammar, opener.given_facts().clone(), entries);
     }
     for path in paths {
         let open_file = opener.open(path)?;

@@ -1,6 +1,7 @@
 //! Input files, each with the grammar that its inputs are for.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use chartlog::{
     Entry, Error, ErrorKind, Facts, Grammar, InputFile, ReadOptions, Result, Schema, Warning,
@@ -13,6 +14,8 @@ use crate::terminal;
 pub struct InputOpener {
     given: Option<Grammar>,
     given_path: Option<PathBuf>,
+    /// The facts for all inputs in the file of `-g`.
+    given_facts: Arc<Facts>,
     start: Option<String>,
     options: ReadOptions,
     needs_grammar: bool,
@@ -25,8 +28,10 @@ impl InputOpener {
         reading: &Reading,
         options: ReadOptions,
     ) -> Result<InputOpener> {
+        let given = grammar.map(|path| reading.load(path)).transpose()?;
         Ok(InputOpener {
-            given: grammar.map(|path| reading.load(path)).transpose()?,
+            given_facts: Arc::new(given.as_ref().map(|it| it.facts().clone()).unwrap_or_default()),
+            given,
             given_path: grammar.map(Path::to_owned),
             start: reading.start.clone(),
             options,
@@ -34,10 +39,27 @@ impl InputOpener {
         })
     }
 
-    /// Lets files do without a grammar if schemata were named and none of them uses one.
-    pub fn for_schemata(self, named: &[Schema]) -> InputOpener {
-        let needs_grammar = named.is_empty() || named.iter().any(Schema::uses_grammar);
-        InputOpener { needs_grammar, ..self }
+    /// As [`InputOpener::new`]. But if schemata were named and none of them uses a grammar, files
+    /// need none, and `-g` may be a fact file that has only facts.
+    pub fn for_schemata(
+        named: &[Schema],
+        path: Option<&Path>,
+        reading: &Reading,
+        options: ReadOptions,
+    ) -> Result<InputOpener> {
+        if named.is_empty() || named.iter().any(Schema::uses_grammar) {
+            return InputOpener::new(path, reading, options);
+        }
+        let file = path.and_then(|path| reading.fact_file(path));
+        let Some(file) = file.filter(|file| file.grammar().is_none()) else {
+            return Ok(InputOpener::new(path, reading, options)?.without_need_of_grammar());
+        };
+        named.iter().try_for_each(|schema| file.check_facts(schema, &Grammar::empty()))?;
+        Ok(InputOpener {
+            given_path: path.map(Path::to_owned),
+            given_facts: Arc::new(file.facts().clone()),
+            ..InputOpener::new(None, reading, options)?.without_need_of_grammar()
+        })
     }
 
     /// Lets files do without a grammar.
@@ -59,6 +81,10 @@ impl InputOpener {
         self.given.as_ref()
     }
 
+    pub fn given_facts(&self) -> &Facts {
+        &self.given_facts
+    }
+
     /// The file of `-g` and, if that is a fact file, the grammar that it names.
     pub fn given_paths(&self) -> impl Iterator<Item = PathBuf> {
         let named = self.given.iter().map(|grammar| PathBuf::from(grammar.file()));
@@ -76,7 +102,8 @@ impl InputOpener {
             _ => (self.grammar_for(file.name())?, Vec::new()),
         };
         file.split_for(&grammar);
-        Ok(OpenFile { file, grammar, warnings, is_quiet: false })
+        let given_facts = Arc::clone(&self.given_facts);
+        Ok(OpenFile { file, grammar, given_facts, warnings, is_quiet: false })
     }
 }
 
@@ -84,6 +111,7 @@ impl InputOpener {
 pub struct OpenFile {
     file: InputFile,
     grammar: Grammar,
+    given_facts: Arc<Facts>,
     warnings: Vec<Warning>,
     is_quiet: bool,
 }
@@ -106,7 +134,7 @@ impl OpenFile {
 
     /// The facts for all its inputs: its own, or else those that came with the grammar of `-g`.
     pub fn facts(&self) -> &Facts {
-        Some(self.file.facts()).filter(|own| !own.is_empty()).unwrap_or(self.grammar.facts())
+        Some(self.file.facts()).filter(|own| !own.is_empty()).unwrap_or(&self.given_facts)
     }
 
     /// For a file that is read a second time.
