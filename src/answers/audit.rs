@@ -18,6 +18,9 @@ impl Reader<'_> {
     /// What can be seen in one pass over the goal's forest, for answers that list no trees: a
     /// derivation that is reached in two ways, and the words of one tree.
     pub fn audit(&self) -> Result<()> {
+        if self.trusts_rules() {
+            return Ok(());
+        }
         self.parse.memo.audit.get_or_init(|| self.look_through_forest()).clone()
     }
 

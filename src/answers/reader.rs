@@ -74,6 +74,13 @@ impl<'a> Reader<'a> {
         self.proofs.leaves.meanings[leaf]
     }
 
+    /// Whether the passes that look for faults in the rules can be saved. The project's own
+    /// schemata go through them in its tests, which are debug builds.
+    pub fn trusts_rules(&self) -> bool {
+        let are_all_ours = option_env!("CHARTLOG_RULES").is_none();
+        self.run().schema.is_built_in() && are_all_ours && !cfg!(debug_assertions)
+    }
+
     /// The inside weights of the goal's forest.
     pub fn inside(&self) -> Result<&'a Inside> {
         self.parse.memo.inside.get_or_init(|| self.sum()).as_ref().map_err(Clone::clone)
@@ -105,7 +112,7 @@ impl<'a> Reader<'a> {
     /// those of the goal pop just the start symbol.
     fn check_order(&self, is_goal: bool) -> Result<()> {
         let (shape, grammar) = (self.program().tree_shape(), self.grammar());
-        if !shape.is_of_productions() {
+        if !shape.is_of_productions() || self.trusts_rules() {
             return Ok(());
         }
         let push = |symbol: Symbol| Fingerprint::random(symbol.into());

@@ -9,11 +9,11 @@ use std::collections::VecDeque;
 
 use super::lattice::with_paths;
 use super::leaves::{LeafMaker, Leaves};
-use super::walk::{Reached, Step, Steps, Trail, Walk};
+use super::walk::{Numbering, Reached, Step, Steps, Trail, Walk};
 use crate::engine::{Chart, Fact, Runtime};
 use crate::error::Result;
 use crate::forest::{Child, Edge, Forest, Graph, Weight};
-use crate::lang::program::{IndexVec, Origin, Program, Relation, RelationId, Rule, TreeShape};
+use crate::lang::program::{IndexVec, Origin, Program, Relation, RelationId, Rule, RuleId, TreeShape};
 use crate::lattice::Tokens;
 
 /// A forest, and what its leaves and nodes stand for in a chart.
@@ -35,28 +35,18 @@ impl ProofForest {
         weight_of: &dyn Fn(Fact) -> Weight,
         lattice: Option<&Tokens>,
     ) -> Result<ProofForest> {
-        let mut builder = Builder {
-            program,
-            parts: program.relations.iter().map(Part::of).collect(),
-            walk: Walk::new(program, chart, runtime, |rule, it| program.contributes(rule, it)),
-            leaves: LeafMaker::new(program, chart, weight_of),
-            reserved_edges: VecDeque::new(),
-            reserved_sizes: VecDeque::new(),
-            last_parent: Vec::new(),
-        };
-        for rule in program.rules.iter().filter(|rule| is_marked(program, rule)) {
-            builder.parts[rule.head.relation].has_marked_clause = true;
-        }
+        let mut walk = Walk::new(program, chart, runtime, |rule, it| program.contributes(rule, it));
+        let mut builder = Builder::new(program, LeafMaker::new(program, chart, weight_of));
         for &root in roots {
-            let child = builder.child(root);
+            let child = builder.child(&mut walk.numbering, root);
             if child.node().is_none() {
-                builder.reserve(&[[child, Child::NOTHING]]);
+                builder.reserve(&mut walk.numbering, &[[child, Child::NOTHING]]);
             }
         }
-        let (mut graph, mut steps, mut edges) = (Graph::new(roots.len()), Steps::default(), vec![]);
-        while let Some(reached) = builder.walk.advance(&mut steps)? {
+        let (mut graph, mut edges) = (Graph::new(roots.len()), Vec::new());
+        while let Some(reached) = walk.take_next() {
             match reached {
-                Reached::Tuple(fact) => builder.add_tuple(fact, &steps, &mut edges)?,
+                Reached::Tuple(fact) => builder.add_tuple(&mut walk, fact, &mut edges)?,
                 Reached::Reserved => {
                     let size = builder.reserved_sizes.pop_front().unwrap_or(0);
                     edges.extend(builder.reserved_edges.drain(..size as usize));
@@ -64,11 +54,10 @@ impl ProofForest {
             }
             graph.add_node(&edges);
             edges.clear();
-            steps.clear();
         }
         let LeafMaker { made, mut leaves, .. } = builder.leaves;
         graph.leaves = made;
-        let trail = builder.walk.into_trail();
+        let trail = walk.into_trail();
         let is_goal = roots.iter().any(|root| program.relations[root.relation].is_goal());
         let forest = match lattice {
             Some(it) => with_paths(&graph, &mut leaves, (chart, it), is_goal, &runtime.budget)?,
@@ -103,90 +92,106 @@ fn is_proof_step(program: &Program, rule: &Rule) -> bool {
 #[derive(Clone, Copy)]
 struct Part {
     is_node: bool,
-    has_marked_clause: bool,
-}
-
-impl Part {
-    fn of(relation: &Relation) -> Part {
-        Part { is_node: relation.is_proved(), has_marked_clause: false }
-    }
+    /// Whether a tree node begins or ends with each.
+    is_enclosed: bool,
 }
 
 struct Builder<'a> {
     program: &'a Program,
     parts: IndexVec<RelationId, Part>,
-    walk: Walk<'a>,
+    is_marked: IndexVec<RuleId, bool>,
     leaves: LeafMaker<'a>,
     /// The edges of the nodes that are no tuples, until the walk gets to their numbers.
     reserved_edges: VecDeque<Edge>,
     reserved_sizes: VecDeque<u32>,
-    /// For each node, the last tuple that had it as a step's first.
-    last_parent: Vec<Option<Fact>>,
+    /// Room for one tuple's steps that need more than one edge.
+    long_steps: Steps,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(program: &'a Program, leaves: LeafMaker<'a>) -> Self {
+        let part = |relation: &Relation| Part {
+            is_node: relation.is_proved(),
+            is_enclosed: relation.marks_node() && program.tree_shape() == TreeShape::Nodes,
+        };
+        Builder {
+            program,
+            parts: program.relations.iter().map(part).collect(),
+            is_marked: program.rules.iter().map(|rule| is_marked(program, rule)).collect(),
+            leaves,
+            reserved_edges: VecDeque::new(),
+            reserved_sizes: VecDeque::new(),
+            long_steps: Steps::default(),
+        }
+    }
+
     #[inline(always)]
-    fn child(&mut self, fact: Fact) -> Child {
+    fn child(&mut self, numbering: &mut Numbering, fact: Fact) -> Child {
         match self.parts[fact.relation].is_node {
-            true => Child::of_node(self.walk.reach(fact)),
+            true => Child::of_node(numbering.reach(fact)),
             false => self.leaves.of_fact(fact),
         }
     }
 
-    fn reserve(&mut self, edges: &[Edge]) -> Child {
+    fn reserve(&mut self, numbering: &mut Numbering, edges: &[Edge]) -> Child {
         self.reserved_edges.extend(edges);
         self.reserved_sizes.push_back(edges.len() as u32);
-        Child::of_node(self.walk.reserve())
+        Child::of_node(numbering.reserve())
     }
 
     /// Makes the edges of a tuple. Steps with the same premises and the same mark are one.
-    fn add_tuple(&mut self, fact: Fact, steps: &Steps, edges: &mut Vec<Edge>) -> Result<()> {
-        if !self.parts[fact.relation].has_marked_clause && self.are_distinct(fact, steps) {
-            edges.extend(steps.iter().map(|step| self.edge(step.premises)));
-        } else {
-            self.add_grouped(fact, steps, edges)?;
+    fn add_tuple(&mut self, walk: &mut Walk, fact: Fact, edges: &mut Vec<Edge>) -> Result<()> {
+        let may_repeat = walk.search(fact, #[inline(always)] |numbering, step| match *step.premises {
+            _ if self.is_marked[step.rule] => self.long_steps.push(step),
+            [left, right] => edges.push([self.child(numbering, left), self.child(numbering, right)]),
+            [only] => edges.push([self.child(numbering, only), Child::NOTHING]),
+            _ => self.long_steps.push(step),
+        })?;
+        if may_repeat {
+            edges.sort_unstable();
+            edges.dedup();
         }
-        let relation = &self.program.relations[fact.relation];
-        if relation.marks_node() && self.program.tree_shape() == TreeShape::Nodes {
+        if self.long_steps.len() > 0 {
+            let mut steps = std::mem::take(&mut self.long_steps);
+            self.add_long_steps(&mut walk.numbering, fact, &steps, edges)?;
+            steps.clear();
+            self.long_steps = steps;
+        }
+        if self.parts[fact.relation].is_enclosed {
+            let relation = &self.program.relations[fact.relation];
             let opening = relation.node.as_ref().map(|_| self.leaves.opening(fact));
-            self.enclose(edges, 0, opening, relation.closes_node);
+            self.enclose(&mut walk.numbering, edges, 0, (opening, relation.closes_node));
         }
         Ok(())
     }
 
-    /// Steps whose first nodes differ are distinct, and that is the rule: it saves sorting.
-    #[inline(always)]
-    fn are_distinct(&mut self, fact: Fact, steps: &Steps) -> bool {
-        steps.len() == 1
-            || steps.iter().all(|step| {
-                let first = step.premises.iter().find_map(|&it| self.child(it).node());
-                let Some(node) = first else { return false };
-                if node >= self.last_parent.len() {
-                    self.last_parent.resize(node + 1, None);
-                }
-                self.last_parent[node].replace(fact) != Some(fact)
-            })
-    }
-
     /// Steps with one mark share their leaves, so that marks cost little however many steps there are.
-    fn add_grouped(&mut self, fact: Fact, steps: &Steps, edges: &mut Vec<Edge>) -> Result<()> {
-        let program = self.program;
+    fn add_long_steps(
+        &mut self,
+        numbering: &mut Numbering,
+        fact: Fact,
+        steps: &Steps,
+        edges: &mut Vec<Edge>,
+    ) -> Result<()> {
         let mut distinct: Vec<_> = steps
             .iter()
-            .map(|Step { rule, premises, observed }| {
-                (is_marked(program, &program.rules[rule]).then_some((rule, observed)), premises)
-            })
+            .map(|it| (self.is_marked[it.rule].then_some((it.rule, it.observed)), it.premises))
             .collect();
         distinct.sort_unstable();
         distinct.dedup();
         for group in distinct.chunk_by(|a, b| a.0 == b.0) {
             let start = edges.len();
-            edges.extend(group.iter().map(|(_, premises)| self.edge(premises)));
+            for (_, premises) in group {
+                edges.push(premises.iter().fold([Child::NOTHING; 2], |edge, &premise| {
+                    let child = self.child(numbering, premise);
+                    self.append(numbering, edge, child)
+                }));
+            }
             if let (Some((rule, observed)), premises) = group[0] {
                 let leaf = self.leaves.of_clause(Step { rule, premises, observed }, fact)?;
-                let rule = &program.rules[rule];
-                let is_bare_step = rule.node.is_none() && program.tree_shape() == TreeShape::Proof;
-                self.enclose(edges, start, Some(leaf), rule.closes_node || is_bare_step);
+                let rule = &self.program.rules[rule];
+                let is_bare_step = rule.node.is_none() && is_proof_step(self.program, rule);
+                self.enclose(numbering, edges, start, (Some(leaf), rule.closes_node || is_bare_step));
             }
         }
         Ok(())
@@ -195,37 +200,28 @@ impl Builder<'_> {
     /// Replaces the edges from `start` on by one, which has them between an opening and a closing.
     fn enclose(
         &mut self,
+        numbering: &mut Numbering,
         edges: &mut Vec<Edge>,
         start: usize,
-        opening: Option<Child>,
-        closes: bool,
+        (opening, closes): (Option<Child>, bool),
     ) {
         let inner = match edges[start..] {
             [only] => only,
-            _ => [self.reserve(&edges[start..]), Child::NOTHING],
+            _ => [self.reserve(numbering, &edges[start..]), Child::NOTHING],
         };
         let closing = closes.then(|| self.leaves.closing());
         let parts = opening.into_iter().chain(inner).chain(closing);
-        let edge = parts.fold([Child::NOTHING; 2], |edge, child| self.append(edge, child));
+        let edge = parts.fold([Child::NOTHING; 2], |edge, it| self.append(numbering, edge, it));
         edges.truncate(start);
         edges.push(edge);
     }
 
-    #[inline(always)]
-    fn edge(&mut self, premises: &[Fact]) -> Edge {
-        premises.iter().fold([Child::NOTHING; 2], |edge, &premise| {
-            let child = self.child(premise);
-            self.append(edge, child)
-        })
-    }
-
-    #[inline(always)]
-    fn append(&mut self, edge: Edge, child: Child) -> Edge {
+    fn append(&mut self, numbering: &mut Numbering, edge: Edge, child: Child) -> Edge {
         match (edge, child) {
             (_, Child::NOTHING) => edge,
             ([Child::NOTHING, _], _) => [child, Child::NOTHING],
             ([left, Child::NOTHING], _) => [left, child],
-            _ => [self.reserve(&[edge]), child],
+            _ => [self.reserve(numbering, &[edge]), child],
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Proofs, found by walking backward from a tuple of a finished chart.
 //!
 //! Recognition records no proofs, so they cost nothing until they are asked for. `search` finds
-//! the rule instances that conclude one tuple. `walk` repeats that for every tuple that it
-//! reaches, and is the one walk behind all three uses:
+//! the rule instances that conclude one tuple, with a `grid` for dense joins. `walk` repeats that
+//! for every tuple that it reaches, and is the one walk behind all three uses:
 //!
 //! - `forest` packs all proofs of the goal, for counts, trees and weights. `leaves` says what its
 //!   leaves stand for, `lattice` adds the paths of a lattice, `blame` traces an edge back to its
@@ -14,6 +14,7 @@
 
 mod blame;
 mod forest;
+mod grid;
 mod lattice;
 mod leaves;
 mod lines;

@@ -12,18 +12,24 @@ use crate::error::Result;
 use crate::lang::program::{Literal, Program, RelationId, Rule, RuleId};
 
 /// A step takes about a quarter of the memory that an item does.
-const STEPS_PER_ITEM: usize = 4;
+const STEPS_PER_ITEM: u64 = 4;
+const STEPS_PER_PAYMENT: u64 = 64 * STEPS_PER_ITEM;
 
 pub struct Walk<'a> {
-    chart: &'a Chart,
     runtime: &'a Runtime,
     search: ProofSearch<'a>,
+    pub numbering: Numbering<'a>,
+    next: usize,
+    /// The steps found since the budget was last charged.
+    unpaid_steps: u64,
+}
+
+/// The numbers that a walk has given out.
+pub struct Numbering<'a> {
+    chart: &'a Chart,
     numbers: FactMap,
     /// The tuple of each number, or `RESERVED`.
     reached: Vec<Fact>,
-    next: usize,
-    /// The steps found since the budget was last charged.
-    unpaid_steps: usize,
 }
 
 const RESERVED: Fact = Fact { relation: RelationId::from_raw_unchecked(0), row: u32::MAX };
@@ -76,6 +82,13 @@ impl Steps {
         self.ends.len()
     }
 
+    pub fn push(&mut self, step: Step) {
+        self.premises.extend(step.premises.iter().copied());
+        self.observed.extend(step.observed.iter().copied());
+        let (premises, observed) = (self.premises.len() as u32, self.observed.len() as u32);
+        self.ends.push(StepEnd { rule: step.rule, premises, observed });
+    }
+
     pub fn clear(&mut self) {
         self.ends.clear();
         self.premises.clear();
@@ -109,55 +122,79 @@ impl<'a> Walk<'a> {
         is_wanted: impl Fn(&Rule, &Literal) -> bool,
     ) -> Self {
         let search = ProofSearch::new(program, chart, runtime, is_wanted);
-        let (numbers, reached) = (FactMap::new(program), Vec::new());
-        Walk { chart, runtime, search, numbers, reached, next: 0, unpaid_steps: 0 }
+        let numbering = Numbering { chart, numbers: FactMap::new(program), reached: Vec::new() };
+        Walk { runtime, search, numbering, next: 0, unpaid_steps: 0 }
     }
 
     /// The number of a tuple. A tuple that had none gets the next, and will be visited.
     #[inline(always)]
     pub fn reach(&mut self, fact: Fact) -> u32 {
-        self.numbers.get(fact).unwrap_or_else(|| {
-            let number = self.reached.len() as u32;
-            self.reached.push(fact);
-            self.numbers.insert(self.chart, fact, number);
-            number
-        })
+        self.numbering.reach(fact)
     }
 
     /// Takes the next number for a node of the caller's own.
     pub fn reserve(&mut self) -> u32 {
-        self.reached.push(RESERVED);
-        self.reached.len() as u32 - 1
+        self.numbering.reserve()
     }
 
     /// Visits the next number, and adds to `steps` those that conclude its tuple.
-    #[inline]
     pub fn advance(&mut self, steps: &mut Steps) -> Result<Option<Reached>> {
-        let Some(&fact) = self.reached.get(self.next) else { return Ok(None) };
-        self.next += 1;
-        if fact == RESERVED {
-            return Ok(Some(Reached::Reserved));
+        let reached = self.take_next();
+        if let Some(Reached::Tuple(fact)) = reached {
+            self.search(fact, |_, step| steps.push(step))?;
         }
-        let (budget, unpaid) = (&self.runtime.budget, &mut self.unpaid_steps);
-        self.search.steps(fact, |rule, premises, observed| {
-            steps.premises.extend(premises.iter().copied());
-            steps.observed.extend(observed.iter().copied());
-            let (premises, observed) = (steps.premises.len() as u32, steps.observed.len() as u32);
-            steps.ends.push(StepEnd { rule, premises, observed });
-            *unpaid = (*unpaid + 1) % STEPS_PER_ITEM;
-            budget.take_items(u64::from(*unpaid == 0));
+        Ok(reached)
+    }
+
+    /// The first half of `advance`: what the next number stands for.
+    #[inline(always)]
+    pub fn take_next(&mut self) -> Option<Reached> {
+        let &fact = self.numbering.reached.get(self.next)?;
+        self.next += 1;
+        Some(if fact == RESERVED { Reached::Reserved } else { Reached::Tuple(fact) })
+    }
+
+    /// The second half, for a caller that need not keep the steps. Says whether two of them may
+    /// have had the same premises.
+    #[inline(always)]
+    pub fn search(&mut self, fact: Fact, mut each: impl FnMut(&mut Numbering<'a>, Step)) -> Result<bool> {
+        let (budget, unpaid, numbering) = (&self.runtime.budget, &mut self.unpaid_steps, &mut self.numbering);
+        let may_repeat = self.search.steps(fact, #[inline(always)] |rule, premises, observed| {
+            each(numbering, Step { rule, premises, observed });
+            *unpaid += 1;
+            if *unpaid == STEPS_PER_PAYMENT {
+                budget.take_items(std::mem::take(unpaid) / STEPS_PER_ITEM);
+            }
         });
-        budget.check()?;
-        Ok(Some(Reached::Tuple(fact)))
+        budget.check().map(|()| may_repeat)
     }
 
     /// What each number stands for.
     pub fn into_trail(self) -> Trail {
-        Trail(self.reached)
+        Trail(self.numbering.reached)
     }
 
     /// The number of each tuple that was reached.
     pub fn into_numbers(self) -> FactMap {
-        self.numbers
+        self.numbering.numbers
+    }
+}
+
+impl Numbering<'_> {
+    #[inline(always)]
+    pub fn reach(&mut self, fact: Fact) -> u32 {
+        self.numbers.get(fact).unwrap_or_else(|| self.add(fact))
+    }
+
+    fn add(&mut self, fact: Fact) -> u32 {
+        let number = self.reached.len() as u32;
+        self.reached.push(fact);
+        self.numbers.insert(self.chart, fact, number);
+        number
+    }
+
+    pub fn reserve(&mut self) -> u32 {
+        self.reached.push(RESERVED);
+        self.reached.len() as u32 - 1
     }
 }
