@@ -1,5 +1,9 @@
 //! Reads the value of a `facts` key: tuples, their weights, and the terms in them.
 
+use std::fmt;
+
+use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+
 use super::fact_places::FactPlaces;
 use super::facts::{FactValue, FactWeight, Facts};
 use super::json::Json;
@@ -11,12 +15,21 @@ use crate::error::Result;
 pub(super) fn read_facts(json: Option<Json<'_>>) -> Result<(Facts, FactPlaces)> {
     let mut facts = Facts::new();
     let Some(json) = json else { return Ok((facts, FactPlaces::default())) };
-    // This also bounds the recursion of `read_value`.
-    json.check_depth()?;
+    let mut is_depth_checked = false;
     for (key, tuples) in json.members("an object with a key for each relation")?.pairs()? {
         let relation = key.string("a key")?;
-        let tuples = tuples.array("an array of tuples")?.into_iter().map(read_tuple);
-        if facts.insert(relation.to_string(), tuples.collect::<Result<_>>()?).is_some() {
+        let tuples = match serde_json::from_str::<Vec<Numbers>>(tuples.text()) {
+            Ok(tuples) => tuples.into_iter().map(|tuple| tuple.0).collect(),
+            Err(_) => {
+                // This also bounds the recursion of `read_value`.
+                if !std::mem::replace(&mut is_depth_checked, true) {
+                    json.check_depth()?;
+                }
+                let tuples = tuples.array("an array of tuples")?;
+                tuples.into_iter().map(read_tuple).collect::<Result<_>>()?
+            }
+        };
+        if facts.insert(relation.to_string(), tuples).is_some() {
             return Err(key.error(format!("the key `{}` is given twice", shorten(&relation))));
         }
     }
@@ -99,5 +112,59 @@ fn read_word_or_term(json: Json<'_>) -> Result<FactValue> {
     } else {
         let fields = format!("the fields of the term `{}` as an array", shorten(&name));
         Err(value.expected(&fields).with_help(FORMS))
+    }
+}
+
+/// A tuple of whole numbers, with or without a weight.
+///
+/// A model's scores come as hundreds of these for each sentence, so they are read in one pass.
+/// Anything else, and anything faulty, is left to `read_tuple`, which can point at the fault.
+struct Numbers(Vec<FactValue>);
+
+impl<'a> Deserialize<'a> for Numbers {
+    fn deserialize<D: Deserializer<'a>>(json: D) -> Result<Self, D::Error> {
+        json.deserialize_any(NumbersVisitor)
+    }
+}
+
+struct NumbersVisitor;
+
+impl<'a> Visitor<'a> for NumbersVisitor {
+    type Value = Numbers;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a tuple of whole numbers")
+    }
+
+    fn visit_seq<Seq: SeqAccess<'a>>(self, mut numbers: Seq) -> Result<Numbers, Seq::Error> {
+        let mut values = Vec::with_capacity(3);
+        while let Some(number) = numbers.next_element()? {
+            values.push(FactValue::Number(number));
+        }
+        Ok(Numbers(values))
+    }
+
+    fn visit_map<Map: MapAccess<'a>>(self, mut map: Map) -> Result<Numbers, Map::Error> {
+        let unusual = || de::Error::custom("not the usual form");
+        if map.next_key()? != Some("tuple") {
+            return Err(unusual());
+        }
+        let Numbers(mut values) = map.next_value_seed(NumbersVisitor)?;
+        let weight = match map.next_entry::<&str, f64>()? {
+            Some(("log_weight", log)) => FactWeight::from_log(log),
+            Some(("weight", weight)) if weight > 0.0 => FactWeight::new(weight),
+            _ => None,
+        };
+        values.push(FactValue::Weight(weight.ok_or_else(unusual)?));
+        Ok(Numbers(values))
+    }
+}
+
+/// Reads the value of `tuple`, which must be an array.
+impl<'a> de::DeserializeSeed<'a> for NumbersVisitor {
+    type Value = Numbers;
+
+    fn deserialize<D: Deserializer<'a>>(self, json: D) -> Result<Numbers, D::Error> {
+        json.deserialize_seq(self)
     }
 }

@@ -13,7 +13,9 @@ use super::walk::{Numbering, Reached, Step, Steps, Trail, Walk};
 use crate::engine::{Chart, Fact, Runtime};
 use crate::error::Result;
 use crate::forest::{Child, Edge, Forest, Graph, Weight};
-use crate::lang::program::{IndexVec, Origin, Program, Relation, RelationId, Rule, RuleId, TreeShape};
+use crate::lang::program::{
+    IndexVec, Origin, Program, Relation, RelationId, Rule, RuleId, TreeShape,
+};
 use crate::lattice::Tokens;
 
 /// A forest, and what its leaves and nodes stand for in a chart.
@@ -141,12 +143,18 @@ impl<'a> Builder<'a> {
 
     /// Makes the edges of a tuple. Steps with the same premises and the same mark are one.
     fn add_tuple(&mut self, walk: &mut Walk, fact: Fact, edges: &mut Vec<Edge>) -> Result<()> {
-        let may_repeat = walk.search(fact, #[inline(always)] |numbering, step| match *step.premises {
-            _ if self.is_marked[step.rule] => self.long_steps.push(step),
-            [left, right] => edges.push([self.child(numbering, left), self.child(numbering, right)]),
-            [only] => edges.push([self.child(numbering, only), Child::NOTHING]),
-            _ => self.long_steps.push(step),
-        })?;
+        let may_repeat = walk.search(
+            fact,
+            #[inline(always)]
+            |numbering, step| match *step.premises {
+                _ if self.is_marked[step.rule] => self.long_steps.push(step),
+                [left, right] => {
+                    edges.push([self.child(numbering, left), self.child(numbering, right)])
+                }
+                [only] => edges.push([self.child(numbering, only), Child::NOTHING]),
+                _ => self.long_steps.push(step),
+            },
+        )?;
         if may_repeat {
             edges.sort_unstable();
             edges.dedup();
@@ -191,7 +199,12 @@ impl<'a> Builder<'a> {
                 let leaf = self.leaves.of_clause(Step { rule, premises, observed }, fact)?;
                 let rule = &self.program.rules[rule];
                 let is_bare_step = rule.node.is_none() && is_proof_step(self.program, rule);
-                self.enclose(numbering, edges, start, (Some(leaf), rule.closes_node || is_bare_step));
+                self.enclose(
+                    numbering,
+                    edges,
+                    start,
+                    (Some(leaf), rule.closes_node || is_bare_step),
+                );
             }
         }
         Ok(())

@@ -73,7 +73,12 @@ struct Lists {
 impl<'a> GridJoin<'a> {
     /// With the literal `last` as the grid. `None` if the join has another form, or the grid would
     /// be too sparse.
-    pub fn new(program: &Program, (chart, budget): (&'a Chart, &'a Budget), rest: &Remainder, last: usize) -> Option<Self> {
+    pub fn new(
+        program: &Program,
+        (chart, budget): (&'a Chart, &'a Budget),
+        rest: &Remainder,
+        last: usize,
+    ) -> Option<Self> {
         let body = &rest.rule.body;
         let mut others: Vec<usize> = members(rest.pending).filter(|&it| it != last).collect();
         let used = others.iter().fold(0, |set, &it| set | body[it].variables());
@@ -81,12 +86,15 @@ impl<'a> GridJoin<'a> {
         while !others.is_empty() {
             let lookup = |(at, &literal): (usize, &usize)| {
                 let relation = body[literal].relation()?;
-                let (access, patterns) = ops::lookup(relation, &body[literal].terms, bound, VarSet::MAX);
+                let (access, patterns) =
+                    ops::lookup(relation, &body[literal].terms, bound, VarSet::MAX);
                 let has_key = program.relations[relation].is_determined_by(access.columns);
-                (has_key || (lookups.is_empty() && access.columns != 0)).then_some((at, access, patterns))
+                (has_key || (lookups.is_empty() && access.columns != 0))
+                    .then_some((at, access, patterns))
             };
             let (at, access, patterns) = others.iter().enumerate().find_map(lookup)?;
-            let (literal, reader) = (others.remove(at), chart.table(access.relation).reader(access.columns, budget));
+            let (literal, reader) =
+                (others.remove(at), chart.table(access.relation).reader(access.columns, budget));
             let place = (rest.place)(literal);
             wanted.extend(place.map(|place| (place, access.relation)));
             lookups.push(Lookup { access, patterns, reader, is_wanted: place.is_some() });
@@ -123,7 +131,9 @@ impl<'a> GridJoin<'a> {
         mut tell: impl FnMut(&[Fact]),
     ) -> Option<u32> {
         let mut buffer = Buffer::default();
-        let Some(line) = number(&self.grid.lines, bindings.values(&self.grid.known_terms, &mut buffer)) else {
+        let Some(line) =
+            number(&self.grid.lines, bindings.values(&self.grid.known_terms, &mut buffer))
+        else {
             return Some(0);
         };
         let longest = self.grid.sizes[line].saturating_mul(LONGEST_LIST_PER_TUPLE);
@@ -163,10 +173,18 @@ impl<'a> GridJoin<'a> {
 
 impl Lists {
     /// Adds the matches of `lookups`, after the wanted `rows` of those before them.
-    fn extend(&mut self, lookups: &[Lookup], grid: &Grid, bindings: &mut Bindings, rows: &mut Vec<u32>) {
+    fn extend(
+        &mut self,
+        lookups: &[Lookup],
+        grid: &Grid,
+        bindings: &mut Bindings,
+        rows: &mut Vec<u32>,
+    ) {
         let mut buffer = Buffer::default();
         let Some((lookup, later)) = lookups.split_first() else {
-            if let Some(column) = number(&grid.columns, bindings.values(&grid.joined_terms, &mut buffer)) {
+            if let Some(column) =
+                number(&grid.columns, bindings.values(&grid.joined_terms, &mut buffer))
+            {
                 self.entries.push(column as u32);
                 self.entries.extend(rows.iter().copied());
             }
@@ -187,7 +205,8 @@ impl Lists {
 
 impl Grid {
     fn new(chart: &Chart, rest: &Remainder, literal: usize) -> Option<Grid> {
-        let (relation, terms) = (rest.rule.body[literal].relation()?, &rest.rule.body[literal].terms);
+        let (relation, terms) =
+            (rest.rule.body[literal].relation()?, &rest.rule.body[literal].terms);
         let (known, joined): (Vec<usize>, Vec<usize>) =
             (0..terms.len()).partition(|&column| terms[column].is_known(rest.bound));
         let (mut lines, mut columns) = (RowSet::new(known.len(), 0), RowSet::new(joined.len(), 0));

@@ -105,7 +105,9 @@ impl<'a> LeafMaker<'a> {
     /// Fails if the clause's weight is negative or not a number for this step.
     pub fn of_clause(&mut self, step: Step<'_>, conclusion: Fact) -> Result<Child> {
         let rule = &self.program.rules[step.rule];
-        let labels_step = self.program.tree_shape() == TreeShape::Proof && rule.node.is_none() && !self.program.relations[conclusion.relation].is_goal();
+        let labels_step = self.program.tree_shape() == TreeShape::Proof
+            && rule.node.is_none()
+            && !self.program.relations[conclusion.relation].is_goal();
         let key = ClauseUse {
             rule: step.rule,
             observed: step.observed.to_vec(),

@@ -212,7 +212,8 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
     #[cold]
     fn make_grid(&self, point: &Point<'a>) -> Option<RefCell<GridJoin<'a>>> {
         let candidates = |choice: &Choice<'a>| {
-            let access = choice.op.access().filter(|it| self.program.relations[it.relation].per_input)?;
+            let access =
+                choice.op.access().filter(|it| self.program.relations[it.relation].per_input)?;
             let mut buffer = Buffer::default();
             let key = self.found.bindings.values(&access.key, &mut buffer);
             Some((choice.reader?.matches(key).len, choice.literal))
@@ -224,7 +225,8 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
             bound: point.bound,
             place: &|literal| self.backward.place(literal),
         };
-        GridJoin::new(self.program, (self.chart, &self.runtime.budget), &rest, last).map(RefCell::new)
+        GridJoin::new(self.program, (self.chart, &self.runtime.budget), &rest, last)
+            .map(RefCell::new)
     }
 
     /// Says whether some instance was found, or `None` if the grid is of no use.
@@ -328,7 +330,8 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
             }
             (Op::Call { function, inputs, outputs }, _) => {
                 self.runtime.call(*function, self.found.bindings.inputs(inputs), None, |results| {
-                    let holds = self.found.bindings.accept(outputs, results) && self.go_on(point, choice, false);
+                    let holds = self.found.bindings.accept(outputs, results)
+                        && self.go_on(point, choice, false);
                     note(self.found, holds)
                 });
             }

@@ -157,15 +157,24 @@ impl<'a> Walk<'a> {
     /// The second half, for a caller that need not keep the steps. Says whether two of them may
     /// have had the same premises.
     #[inline(always)]
-    pub fn search(&mut self, fact: Fact, mut each: impl FnMut(&mut Numbering<'a>, Step)) -> Result<bool> {
-        let (budget, unpaid, numbering) = (&self.runtime.budget, &mut self.unpaid_steps, &mut self.numbering);
-        let may_repeat = self.search.steps(fact, #[inline(always)] |rule, premises, observed| {
-            each(numbering, Step { rule, premises, observed });
-            *unpaid += 1;
-            if *unpaid == STEPS_PER_PAYMENT {
-                budget.take_items(std::mem::take(unpaid) / STEPS_PER_ITEM);
-            }
-        });
+    pub fn search(
+        &mut self,
+        fact: Fact,
+        mut each: impl FnMut(&mut Numbering<'a>, Step),
+    ) -> Result<bool> {
+        let (budget, unpaid, numbering) =
+            (&self.runtime.budget, &mut self.unpaid_steps, &mut self.numbering);
+        let may_repeat = self.search.steps(
+            fact,
+            #[inline(always)]
+            |rule, premises, observed| {
+                each(numbering, Step { rule, premises, observed });
+                *unpaid += 1;
+                if *unpaid == STEPS_PER_PAYMENT {
+                    budget.take_items(std::mem::take(unpaid) / STEPS_PER_ITEM);
+                }
+            },
+        );
         budget.check().map(|()| may_repeat)
     }
 

@@ -200,3 +200,25 @@ fn equal_products_tie_and_the_smaller_tree_comes_first() {
         assert_eq!(larger.trees(1).unwrap()[0].to_string(), "(S (A x))", "{a} × {b}");
     }
 }
+
+/// Dense charts are searched on a grid, and the shorter sentences of other tests never get there.
+#[test]
+fn dense_charts_have_the_sums_of_a_plain_table() {
+    const WORDS: usize = 14;
+    let text = "S -> S S [0.3] | S T [0.2] | S S T [0.1] | 'a' [0.4]\nT -> T S [0.5] | 'a' [0.5]";
+    let (mut s, mut t) = ([0.4; WORDS + 1], [0.5; WORDS + 1]);
+    for length in 2..=WORDS {
+        let join = |a: &[f64], b: &[f64], n: usize| (1..n).map(|k| a[k] * b[n - k]).sum::<f64>();
+        let three: f64 = (2..length).map(|k| join(&s, &s, k) * t[length - k]).sum();
+        s[length] = 0.3 * join(&s, &s, length) + 0.2 * join(&s, &t, length) + 0.1 * three;
+        t[length] = 0.5 * join(&t, &s, length);
+    }
+    let (grammar, mut counts) = (Grammar::from_text(text).unwrap(), Vec::new());
+    for name in ["earley", "earley-fast", "cyk", "left-corner", "unger", "leo"] {
+        let parser = Parser::new(&grammar, &Schema::built_in(name).unwrap());
+        let parse = parser.parse(&*"a ".repeat(WORDS)).unwrap();
+        assert_close(parse.log_inside().unwrap(), s[WORDS].ln());
+        counts.push((parse.count().unwrap(), parse.warnings()));
+    }
+    assert!(counts.iter().all(|it| *it == (counts[0].0.clone(), vec![])), "{counts:?}");
+}
