@@ -7,7 +7,6 @@
 //! a column for each joined part (`j`). The other premises' matches are listed once for each `i`,
 //! with their columns. A candidate then costs two reads from arrays.
 
-use crate::budget::Budget;
 use crate::engine::{Bindings, Buffer, Chart, Fact, Reader, RowSet};
 use crate::lang::ops::{self, Access, Pattern};
 use crate::lang::program::{Program, RelationId, Rule, Term, VarSet, members};
@@ -73,12 +72,7 @@ struct Lists {
 impl<'a> GridJoin<'a> {
     /// With the literal `last` as the grid. `None` if the join has another form, or the grid would
     /// be too sparse.
-    pub fn new(
-        program: &Program,
-        (chart, budget): (&'a Chart, &'a Budget),
-        rest: &Remainder,
-        last: usize,
-    ) -> Option<Self> {
+    pub fn new(program: &Program, chart: &'a Chart, rest: &Remainder, last: usize) -> Option<Self> {
         let body = &rest.rule.body;
         let mut others: Vec<usize> = members(rest.pending).filter(|&it| it != last).collect();
         let used = others.iter().fold(0, |set, &it| set | body[it].variables());
@@ -94,7 +88,7 @@ impl<'a> GridJoin<'a> {
             };
             let (at, access, patterns) = others.iter().enumerate().find_map(lookup)?;
             let (literal, reader) =
-                (others.remove(at), chart.table(access.relation).reader(access.columns, budget));
+                (others.remove(at), chart.table(access.relation).reader(access.columns));
             let place = (rest.place)(literal);
             wanted.extend(place.map(|place| (place, access.relation)));
             lookups.push(Lookup { access, patterns, reader, is_wanted: place.is_some() });

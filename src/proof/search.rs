@@ -225,8 +225,7 @@ impl<'a, Each: FnMut(RuleId, &[Fact], &[u32])> Search<'_, 'a, Each> {
             bound: point.bound,
             place: &|literal| self.backward.place(literal),
         };
-        GridJoin::new(self.program, (self.chart, &self.runtime.budget), &rest, last)
-            .map(RefCell::new)
+        GridJoin::new(self.program, self.chart, &rest, last).map(RefCell::new)
     }
 
     /// Says whether some instance was found, or `None` if the grid is of no use.

@@ -50,6 +50,8 @@ fn an_unknown_word_settles_a_stopped_run_only_for_a_built_in_schema() {
 #[test]
 fn the_lightest_trees_are_still_ranked() {
     let grammar = "S -> S A | A\nA -> B [1e-300] | C [1e-290]\nB -> 'a'\nC -> 'a'";
-    let parse = parse(grammar, &built_in("earley-fast"), 10_000_000, &"a ".repeat(110_000));
+    let light = r#"include!("earley"); #[replaces("16 advance")] #[log_weight(-10000000)]
+        item(e, i, k) <-- item(d, i, j), dot(d, a, e), token(j, a, k);"#;
+    let parse = parse(grammar, &Schema::from_rules(light).unwrap(), 100_000, &"a ".repeat(20));
     assert!(!parse.trees(1).unwrap()[0].to_string().contains('B'));
 }
