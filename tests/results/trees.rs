@@ -80,7 +80,7 @@ fn marked_relations_are_nodes_and_others_are_see_through() {
 fn words_out_of_order_need_leave() {
     let mirrored = PAIRS.replace("span(i, j), span(j, k)", "span(j, k), span(i, j)");
     let warned = parse("", &mirrored, "a b");
-    assert_eq!(shown(&warned), ["(0-2 (1-2 b) (0-1 a))"]);
+    assert_eq!(shown(&warned), ["(0-2 (1-2 1=b) (0-1 0=a))"]);
     assert!(warned.warnings()[0].contains("the rule \"span\" at <rules>:6"));
     let allowed = parse("", &format!("#![reorders_words] {mirrored}"), "a b");
     assert_eq!((shown(&allowed), allowed.warnings()), (shown(&warned), vec![]));
