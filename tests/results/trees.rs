@@ -1,7 +1,7 @@
 //! Trees that the rules shape, weights on facts and rules, and answers for each tuple.
 
 use chartlog::{
-    Count, ErrorKind, FactValue, FactWeight, Facts, Grammar, Input, Parse, Parser, Schema, Visit,
+    ErrorKind, FactValue, FactWeight, Facts, Grammar, Input, Parse, Parser, Schema, Visit,
 };
 
 use crate::support::grammars::{RandomGrammar, sentences};
@@ -38,7 +38,7 @@ fn a_rightmost_derivation_gives_the_trees_of_a_leftmost_one() {
         let parsers = schemata.each_ref().map(|schema| Parser::new(&grammar, schema));
         for words in sentences(3) {
             let parses = parsers.each_ref().map(|it| it.parse(Input::from_tokens(&words)).unwrap());
-            if parses[0].count().unwrap() > Count::from(1000) {
+            if parses[0].count().unwrap().to_u64().is_none_or(|count| count > 1000) {
                 continue;
             }
             let [leftmost, others @ ..] = parses.each_ref().map(|parse| {
