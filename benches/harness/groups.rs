@@ -9,7 +9,7 @@ use crate::dependencies::dependencies;
 use crate::features::features;
 use crate::peers::Peer;
 use crate::race::{Bench, Contestant, Outcome};
-use crate::report::Target;
+use crate::report::{Target, exponent};
 use crate::words;
 use crate::workloads::{Workload, Workloads};
 
@@ -35,6 +35,8 @@ pub enum Group {
     Lattices,
     /// Sequentially indexed grammars
     Indexed,
+    /// Multiple context-free grammars against their bounds
+    Mcfg,
     /// The agenda engine against the compiled one
     Engines,
     /// `analyze` against NLTK's loading
@@ -71,6 +73,7 @@ impl Group {
             Self::Prefixes => words::prefixes,
             Self::Lattices => words::lattices,
             Self::Indexed => indexed,
+            Self::Mcfg => crate::mcfg::growth,
             Self::Engines => engines,
             Self::Analyze => analyze,
             Self::Compare => compare,
@@ -235,15 +238,6 @@ fn indexed(bench: &Bench, workloads: &Workloads) -> Targets {
         Target::at_most("ww: exponent of items", 2.0, growth(Outcome::items)),
         Target::at_most("ww: exponent of time", 2.0, growth(Outcome::seconds)),
     ])
-}
-
-/// The slope of the least-squares line on log-log axes.
-fn exponent(lengths: &[usize], costs: &[f64]) -> f64 {
-    let logs = lengths.iter().map(|&length| (length as f64).ln());
-    let mean = logs.clone().sum::<f64>() / lengths.len() as f64;
-    let centred = logs.map(|log| log - mean);
-    let covariance: f64 = centred.clone().zip(costs).map(|(x, cost)| x * cost.ln()).sum();
-    covariance / centred.map(|x| x * x).sum::<f64>()
 }
 
 fn engines(bench: &Bench, workloads: &Workloads) -> Targets {

@@ -6,6 +6,7 @@ mod crepe_peer;
 mod dependencies;
 mod features;
 mod groups;
+mod mcfg;
 mod peers;
 mod process;
 mod python;

@@ -30,6 +30,15 @@ impl Target {
     }
 }
 
+/// The slope of the least-squares line on log-log axes.
+pub fn exponent(lengths: &[usize], costs: &[f64]) -> f64 {
+    let logs = lengths.iter().map(|&length| (length as f64).ln());
+    let mean = logs.clone().sum::<f64>() / lengths.len() as f64;
+    let centred = logs.map(|log| log - mean);
+    let covariance: f64 = centred.clone().zip(costs).map(|(x, cost)| x * cost.ln()).sum();
+    covariance / centred.map(|x| x * x).sum::<f64>()
+}
+
 pub fn print_machine(binary: &Path) -> Result {
     let version = output_of(Command::new(binary).arg("--version"))
         .ok_or_else(|| format!("cannot run {}", binary.display()))?;

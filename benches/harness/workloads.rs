@@ -118,6 +118,21 @@ impl Workloads {
         Ok(Some(Workload { grammar, inputs, verdicts, repeats: 1 }))
     }
 
+    /// A grammar from the same folder, if it is there.
+    pub fn grammar_text(&self, name: &str) -> Option<String> {
+        let path = self.grammars.join(name);
+        let text = fs::read_to_string(&path);
+        text.inspect_err(|_| println!("\nSkipped, for want of {}.", path.display())).ok()
+    }
+
+    /// One sentence of a grammar that is written to a file of this name.
+    pub fn sentence(&self, name: &str, grammar: &str, sentence: &str) -> Result<Workload> {
+        let extension = format!("one-of-{}.txt", sentence.len());
+        Workload::of_sentences(self.file(name, grammar)?, &extension, 1, |out| {
+            write!(out, "{sentence}")
+        })
+    }
+
     pub fn ambiguous(&self, tokens: usize) -> Result<Workload> {
         let grammar = self.file("ambiguous.cfg", "%start S\nS -> S S | 'a'\n")?;
         Workload::of_sentences(grammar, &format!("{tokens}.txt"), 1, |out| repeat(out, "a", tokens))

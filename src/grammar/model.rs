@@ -248,7 +248,7 @@ impl Grammar {
     }
 
     /// Empty if the production joins its right side from left to right, as a context-free one does.
-    pub(super) fn layout(&self, production: Production<'_>) -> &[Piece] {
+    pub(crate) fn layout(&self, production: Production<'_>) -> &[Piece] {
         let place = (production.detail as usize).checked_sub(1);
         place.and_then(|place| self.content.layouts.get(place)).map_or(&[], Vec::as_slice)
     }

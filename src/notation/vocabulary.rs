@@ -133,7 +133,7 @@ impl Vocabulary {
     /// `X → α β`, or with a dot `X → α · β`.
     pub(crate) fn show_production(&self, production: u32, dot: Option<usize>) -> String {
         let production = self.grammar.production(production);
-        if dot.is_none() && self.grammar.has_layouts() {
+        if dot.is_none() && !self.grammar.layout(production).is_empty() {
             return self.grammar.show_components(production, "→");
         }
         if dot.is_none() && self.grammar.features().is_some() {

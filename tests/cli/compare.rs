@@ -18,6 +18,10 @@ fn by_default_every_schema_that_supports_the_grammar_runs() {
     let names = csv_column(&run, "schema");
     assert!(names.contains(&"earley") && names.contains(&"cyk"), "{names:?}");
     assert!(!names.contains(&"ll1") && names.contains(&"sig"), "{names:?}");
+    assert!(
+        names.contains(&"glr") && !names.contains(&"lyon") && !names.contains(&"ccg"),
+        "{names:?}"
+    );
     assert!(csv_column(&run, "trees").iter().all(|&trees| trees == "22"));
     assert!(csv_column(&run, "items_ratio").contains(&"1.0000"));
 }

@@ -9,6 +9,7 @@ mod compare;
 mod explain;
 mod faults;
 mod features;
+mod formalisms;
 mod parse;
 mod records;
 mod scratch;
