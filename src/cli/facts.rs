@@ -47,8 +47,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let tokens = Tokens { chars: args.chars, tokenize: args.tokenize, ..Tokens::default() };
     let options = tokens.options(&args.reading, args.input_format);
-    let opener = InputOpener::new(args.grammar.as_deref(), &args.reading, options)?
-        .without_need_of_grammar();
+    let opener =
+        InputOpener::with_optional_grammar(&[], args.grammar.as_deref(), &args.reading, options)?;
     let files = args.files.iter().map(|path| opener.open(path)).collect::<Result<Vec<_>>>()?;
     let (grammar, facts) = common_parts(&opener, &files)?;
 

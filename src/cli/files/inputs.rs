@@ -50,6 +50,16 @@ impl InputOpener {
         if named.is_empty() || named.iter().any(Schema::uses_grammar) {
             return InputOpener::new(path, reading, options);
         }
+        InputOpener::with_optional_grammar(named, path, reading, options)
+    }
+
+    /// Files need no grammar, and `-g` may have only facts, which must then suit the `named` schemata.
+    pub fn with_optional_grammar(
+        named: &[Schema],
+        path: Option<&Path>,
+        reading: &Reading,
+        options: ReadOptions,
+    ) -> Result<InputOpener> {
         let file = path.and_then(|path| reading.fact_file(path));
         let Some(file) = file.filter(|file| file.grammar().is_none()) else {
             return Ok(InputOpener::new(path, reading, options)?.without_need_of_grammar());
