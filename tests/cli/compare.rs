@@ -14,7 +14,9 @@ fn csv_column<'a>(run: &'a Run, key: &str) -> Vec<&'a str> {
 
 #[test]
 fn by_default_every_schema_that_supports_the_grammar_runs() {
-    let run = Scratch::new().run("compare -g english.cfg english.txt --format csv").ends(0, "");
+    let run = Scratch::new()
+        .run("compare -g english.cfg english.txt --budget 600 --format csv")
+        .ends(0, "");
     let names = csv_column(&run, "schema");
     assert!(names.contains(&"earley") && names.contains(&"cyk"), "{names:?}");
     assert!(!names.contains(&"ll1") && names.contains(&"sig"), "{names:?}");
