@@ -175,3 +175,13 @@ fn surprisal_is_shown_up_to_a_fault_and_the_likeliest_words_come_first() {
     assert_holds(&next, "probability\nw12 0.153846\nw11 0.141026");
     assert_holds(&next, "w3 0.038462\nand 2 more");
 }
+
+#[test]
+fn a_rejected_lattice_says_how_far_its_paths_get() {
+    let scratch = Scratch::new();
+    scratch.write("g.cfg", "S -> 'a' 'b' 'c'");
+    let lattice = json!({"id": "x", "edges": [[0, 70, "a"], [70, 30, "b"], [30, 90, "a"]]});
+    scratch.write("in.json", json!({"grammar": "g.cfg", "inputs": [lattice]}).to_string());
+    let run = scratch.run("parse -g in.json --id x").ends(1, "");
+    assert_holds(&run.out, "none gets beyond position 30\nexpected: 'c'");
+}

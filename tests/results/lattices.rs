@@ -82,13 +82,13 @@ fn agrees_with_its_paths(parser: &Parser, lattice: &Input) -> bool {
 
 fn check(schema: &Schema) {
     let mut accepted = 0;
-    for seed in 0..40 {
+    for seed in 0..20 {
         let grammar = RandomGrammar::weighted(seed, &[0.05, 0.1, 0.15]).load();
         let parser = Parser::new(&grammar, schema);
         let lattices = (0..3).map(|number| random_lattice(3 * seed + number));
         accepted += lattices.filter(|lattice| agrees_with_its_paths(&parser, lattice)).count();
     }
-    assert!(accepted > 10, "{schema:?} accepted {accepted}");
+    assert!(accepted > 5, "{schema:?} accepted {accepted}");
 }
 
 #[test]

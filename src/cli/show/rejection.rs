@@ -21,6 +21,7 @@ pub fn describe(out: &mut dyn Write, parse: &Parse) -> io::Result<()> {
     let (schema, grammar) = (parse.parser().schema(), parse.parser().grammar());
     match parse.expected() {
         Ok(Some(expected)) if path.is_some() => describe_fault(out, parse, &tokens, &expected)?,
+        Ok(Some(expected)) if schema.is_built_in() => describe_dead_end(out, &expected)?,
         Ok(None) if let Ok([first, others @ ..]) = parse.clashes().as_deref() => {
             writeln!(out, "{}", printable(&first.to_string()))?;
             for clash in others {
@@ -97,6 +98,19 @@ fn describe_fault(
         }
     }
     point_at(out, tokens, position)?;
+    write_choices(out, expected)
+}
+
+/// Says how far the best of a lattice's paths gets.
+fn describe_dead_end(out: &mut dyn Write, expected: &Expected) -> io::Result<()> {
+    if expected.words.is_empty() && !expected.can_end {
+        return writeln!(out, "the grammar has no sentences at all");
+    }
+    writeln!(out, "no path is a sentence, and none gets beyond position {}", expected.position)?;
+    write_choices(out, expected)
+}
+
+fn write_choices(out: &mut dyn Write, expected: &Expected) -> io::Result<()> {
     let mut choices: Vec<String> =
         expected.words.iter().take(MOST_WORDS).map(|word| display::quoted(word)).collect();
     if expected.words.len() > MOST_WORDS {
