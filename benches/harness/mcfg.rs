@@ -43,7 +43,7 @@ pub fn growth(bench: &Bench, workloads: &Workloads) -> Result<Vec<Target>> {
             grammar: AMBIGUOUS.to_owned(),
             bound: 6.0,
             sentence: |n| "a ".repeat(n),
-            sizes: [24, 30, 36, 42],
+            sizes: [12, 16, 20, 24],
         },
     ];
     all.extend(workloads.grammar_text("larsonian.mcfg").map(|grammar| Series {
