@@ -9,6 +9,7 @@ use crate::dependencies::dependencies;
 use crate::features::features;
 use crate::peers::Peer;
 use crate::race::{Bench, Contestant, Outcome};
+use crate::reading;
 use crate::report::{Target, exponent};
 use crate::words;
 use crate::workloads::{Workload, Workloads};
@@ -43,6 +44,10 @@ pub enum Group {
     Analyze,
     /// `compare` with its defaults
     Compare,
+    /// Loading large grammars in each dialect
+    Dialects,
+    /// The memory of training
+    Training,
     /// Memory and threads over many inputs
     Batch,
     /// The Python package against the command and NLTK
@@ -77,6 +82,8 @@ impl Group {
             Self::Engines => engines,
             Self::Analyze => analyze,
             Self::Compare => compare,
+            Self::Dialects => reading::dialects,
+            Self::Training => reading::training,
             Self::Batch => batch,
             Self::Python => crate::python::python,
         };

@@ -11,6 +11,7 @@ mod peers;
 mod process;
 mod python;
 mod race;
+mod reading;
 mod report;
 mod treebank;
 mod words;

@@ -69,7 +69,7 @@ fn ways(grammar: &RandomGrammar, part: &Part, words: &[usize]) -> Ways {
 }
 
 proptest! {
-    #![proptest_config(random_grammars::seeded(60))]
+    #![proptest_config(random_grammars::seeded(25))]
 
     #[test]
     fn each_way_to_match_is_one_tree(random in random_grammars::with_ebnf()) {

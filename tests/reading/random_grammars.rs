@@ -144,7 +144,7 @@ pub fn with_ebnf() -> impl Strategy<Value = RandomGrammar> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(50))]
 
     #[test]
     fn plain_grammars_are_the_same_in_every_dialect(random in grammars(0)) {

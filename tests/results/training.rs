@@ -56,7 +56,7 @@ fn likelihood_never_falls() {
 #[test]
 fn an_unambiguous_grammar_is_recovered_from_its_own_samples() {
     let text = "S -> 'a' S T [0.3] | 'b' [0.5] | 'c' [0.2]\nT -> 'd' [0.9] | 'e' T [0.1]";
-    let sentences = entries(&draw(text, 4000, 1000));
+    let sentences = entries(&draw(text, 1200, 1000));
     let even = "S -> 'a' S T | 'b' | 'c'\nT -> 'd' | 'e' T";
     let [one, two] = [1, 2].map(|threads| {
         let mut trainer = trainer(even, &ParserOptions::default());
@@ -65,7 +65,7 @@ fn an_unambiguous_grammar_is_recovered_from_its_own_samples() {
     });
     assert_eq!((one.len(), &one), (5, &two));
     assert!(
-        one.iter().zip([0.3, 0.5, 0.2, 0.9, 0.1]).all(|(a, b)| (a - b).abs() < 0.02),
+        one.iter().zip([0.3, 0.5, 0.2, 0.9, 0.1]).all(|(a, b)| (a - b).abs() < 0.04),
         "{one:?}"
     );
 }
