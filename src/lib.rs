@@ -51,13 +51,13 @@ mod train;
 mod tree;
 mod unify;
 
-pub use answers::{Derivations, Marginal, NextWord, Prefix, ProductionRef};
+pub use answers::{Derivations, Expected, Marginal, NextWord, Prefix, ProductionRef};
 pub use budget::{Interrupt, Limits};
 pub use compare::{
     CompareOptions, Comparison, ComparisonTable, Corpus, Figure, compare, schemata_for,
 };
 pub use cure::Cure;
-pub use driver::{ChartItem, Expected, Parse, Parser, ParserOptions, RuleStats, Verdict};
+pub use driver::{ChartItem, Parse, Parser, ParserOptions, RuleStats, Verdict};
 pub use error::{Error, ErrorKind, Place, Result, Warning};
 pub use forest::{Count, Semiring};
 pub use grammar::{

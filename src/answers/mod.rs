@@ -9,10 +9,12 @@
 //! rules that would otherwise give a wrong answer in silence, with `words` to compare a tree's
 //! words with the input. `edges` shows the parts of a lattice, and `prefix` is the public face of
 //! parsing word by word. `features` labels the nodes of a feature grammar's trees, and
-//! `unknown_words` shows the words that a stand-in was parsed for.
+//! `unknown_words` shows the words that a stand-in was parsed for. `expected` says where a
+//! rejected input went wrong.
 
 mod audit;
 mod edges;
+mod expected;
 mod features;
 mod goal;
 mod marginals;
@@ -24,6 +26,7 @@ mod tuples;
 mod unknown_words;
 mod words;
 
+pub use expected::Expected;
 pub use marginals::Marginal;
 pub use prefix::{NextWord, Prefix};
 pub use production::ProductionRef;

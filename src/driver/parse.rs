@@ -20,7 +20,7 @@ use crate::proof::Memo;
 /// [`ErrorKind::Limit`](crate::ErrorKind::Limit) if they run out of time or room, and with
 /// [`ErrorKind::NoTrees`](crate::ErrorKind::NoTrees) if the schema's proofs are not derivations.
 pub struct Parse {
-    pub(super) parser: Parser,
+    pub(crate) parser: Parser,
     pub(super) run: Run,
     input: Input,
     verdict: Verdict,

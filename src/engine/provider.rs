@@ -356,9 +356,10 @@ impl<const COLUMNS: Columns, Key: Tuple, Rest> RelFullIndexWrite for View<'_, CO
 
     #[inline(always)]
     fn insert_if_not_present(&mut self, tuple: &Key, _: Rest) -> bool {
-        self.0.attachment.is_some_and(|Attachment { frame, relation, is_clock }| {
-            is_clock || frame.insert(relation, tuple.array())
-        })
+        let Some(Attachment { frame, relation, is_clock }) = self.0.attachment else {
+            return false;
+        };
+        is_clock || frame.insert(relation, tuple.array())
     }
 }
 

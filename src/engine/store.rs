@@ -95,7 +95,8 @@ impl Store {
             Some(_) => None,
             None => pack(tuple.len(), |at| tuple[at]),
         };
-        packed.is_some_and(|packed| self.recent.get(self.home(packed)) == Some(&packed))
+        let Some(packed) = packed else { return false };
+        self.recent.get(self.home(packed)) == Some(&packed)
     }
 
     /// Adds the tuple if it is new and `is_allowed` then agrees, and says whether it did.

@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
-use super::parse::Parse;
-use super::parser::Parser;
-use super::run::Prepared;
-use super::verdict::Verdict;
 use crate::budget::Limits;
 use crate::budget::Stop;
+use crate::driver::Parse;
+use crate::driver::Parser;
+use crate::driver::Prepared;
+use crate::driver::Verdict;
 use crate::error::Result;
 use crate::grammar::{Facts, Formalism, Input};
 use crate::schema::Schema;
