@@ -73,7 +73,7 @@ fn cut(text: &[char], lexicon: &Lexicon) -> Vec<String> {
     let (mut start, mut tokens) = (0, Vec::new());
     while let Some(Cut { first_token, first_end, .. }) = best.get_mut(start).and_then(Option::take)
     {
-        let is_opening = !text[..start].last().is_some_and(|&it| !"([{".contains(it));
+        let is_opening = text[..start].last().is_none_or(|&it| "([{".contains(it));
         tokens.push(respell(first_token, is_opening, lexicon));
         start = first_end;
     }
