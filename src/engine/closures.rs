@@ -119,8 +119,12 @@ pub fn join<'a>(
     let columns = access.columns;
     reading(&access.key, |key| {
         with_places!(key in [1, 2] => Box::new(move |registers: &mut Registers| {
+            let key = key.read(registers);
+            if !partner.may_have(columns, key.as_ref()) {
+                return;
+            }
             let found = &mut *found.borrow_mut();
-            partner.find(columns, key.read(registers), 0..end.get(), found);
+            partner.find(columns, key, 0..end.get(), found);
             if !found.is_empty() && frame.runtime.budget.spend(found.len() as u32) {
                 next(registers, found, found.len() / arity);
             }

@@ -119,7 +119,7 @@ impl<'a> Frame<'a> {
             }
             return false;
         }
-        let is_added = relation.store.borrow_mut().add(tuple, || budget.take_item());
+        let is_added = relation.add(tuple, || budget.take_item());
         if is_added {
             self.tallies[step].new_tuples.update(|count| count + 1);
             self.has_grown.set(true);

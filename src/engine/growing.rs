@@ -1,6 +1,6 @@
 //! A relation while its stratum runs, with the indices that joins and aggregates use.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
 use hashbrown::hash_table::Entry;
@@ -9,7 +9,7 @@ use super::rows::{RowId, RowMap, Rows, has_key};
 use super::segments::{SHORT_SEGMENT, SegmentIndices};
 use super::store::Store;
 use crate::lang::plan::{Stage, Stratum};
-use crate::lang::program::{Columns, Program, RelationId};
+use crate::lang::program::{Columns, MOST_COLUMNS, Program, RelationId, members};
 
 /// Ends a chain of rows.
 const NO_ROW: RowId = RowId::MAX;
@@ -19,6 +19,8 @@ pub struct Growing {
     pub store: RefCell<Store>,
     pub stage: Option<Stage>,
     indices: Vec<(Columns, RefCell<Index>)>,
+    /// The greatest value in each column.
+    largest: [Cell<u32>; MOST_COLUMNS],
 }
 
 /// Finds rows by some columns. It does its work when a lookup needs it, not when rows are added.
@@ -27,18 +29,6 @@ struct Index {
     segments: Option<SegmentIndices>,
     /// For all other rows.
     chains: Chains,
-    /// For a key with a position. Most lookups in an Earley set ask for phrases that start where
-    /// none has started yet, and this answers them without an index.
-    furthest: Option<Furthest>,
-}
-
-/// The greatest value in one column of the first `rows` rows.
-struct Furthest {
-    column: usize,
-    /// Where the column stands in the key.
-    place: usize,
-    rows: RowId,
-    value: u32,
 }
 
 /// An index on the rows from `first` on. Those with one key form a chain, from new to old.
@@ -63,16 +53,32 @@ impl Growing {
                 older: Vec::new(),
                 keeps_all: false,
             },
-            furthest: (columns & positions).checked_ilog2().map(|column| Furthest {
-                column: column as usize,
-                place: (columns & ((1 << column) - 1)).count_ones() as usize,
-                rows: 0,
-                value: 0,
-            }),
         };
         let joins = stratum.joins.iter().filter(|join| join.0 == relation);
         let indices = joins.map(|&(_, columns)| (columns, RefCell::new(index(columns)))).collect();
-        Growing { store: RefCell::new(store), stage: stratum.stage(relation), indices }
+        let (stage, largest) = (stratum.stage(relation), Default::default());
+        Growing { store: RefCell::new(store), stage, indices, largest }
+    }
+
+    /// Adds the tuple if it is new and `is_allowed` then agrees, and says whether it did.
+    #[inline(always)]
+    pub fn add(&self, tuple: &[u32], is_allowed: impl FnOnce() -> bool) -> bool {
+        let is_added = self.store.borrow_mut().add(tuple, is_allowed);
+        if is_added {
+            for (largest, &value) in self.largest.iter().zip(tuple) {
+                largest.set(largest.get().max(value));
+            }
+        }
+        is_added
+    }
+
+    /// A quick test. If it is false, no row has `key` in `columns`. Most lookups in an Earley set
+    /// ask for phrases that start where none has started yet, and this answers them.
+    #[inline(always)]
+    pub fn may_have(&self, columns: Columns, key: &[u32]) -> bool {
+        let mut columns = members(columns);
+        let is_small = |value| columns.next().is_some_and(|it| value <= self.largest[it].get());
+        key.iter().copied().map(is_small).fold(true, |all, it| all & it)
     }
 
     #[inline(always)]
@@ -98,7 +104,7 @@ impl Growing {
         let index = self.indices.iter().find(|(own, _)| *own == columns);
         debug_assert!(index.is_some() && window.end <= rows.len(), "the plan lists every join");
         let Some(index) = &mut index.map(|(_, index)| index.borrow_mut()) else { return };
-        let Index { segments: long, chains, furthest } = &mut **index;
+        let Index { segments: long, chains } = &mut **index;
         let mut searched = 0..rows.len();
         if let Some((segments, long)) = store.segments().zip(long.as_mut()) {
             let position = key[long.place];
@@ -111,8 +117,6 @@ impl Growing {
                 long.reach(searched.start);
                 return found.extend_from_slice(long.tuples(rows, searched, key));
             }
-        } else if furthest.as_mut().is_some_and(|it| it.is_before(rows, key)) {
-            return;
         }
         let visible = searched.start.max(window.start)..searched.end.min(window.end);
         let mut copy = |row: RowId| found.extend(rows.get(row).iter().copied());
@@ -128,17 +132,6 @@ impl Growing {
             let rows = chains.with_key(rows, key).take_while(|&row| row >= visible.start);
             rows.filter(|&row| row < visible.end).for_each(copy);
         }
-    }
-}
-
-impl Furthest {
-    /// Whether every row has a smaller position than `key` has.
-    #[inline(always)]
-    fn is_before(&mut self, rows: &Rows, key: &[u32]) -> bool {
-        for row in std::mem::replace(&mut self.rows, rows.len())..rows.len() {
-            self.value = self.value.max(rows.get(row)[self.column]);
-        }
-        self.value < key[self.place]
     }
 }
 

@@ -304,6 +304,9 @@ impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexRead<'a>
         if COLUMNS == 0 {
             return Some(self.cursor());
         }
+        if !relation.may_have(COLUMNS, key.array().as_ref()) {
+            return None;
+        }
         // A step looks up one partner, in total and delta at most, so each needs one buffer.
         let buffer = &frame.partners[usize::from(is_delta)];
         relation.find(COLUMNS, key.array(), start..end, &mut buffer.borrow_mut());
@@ -319,10 +322,11 @@ impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexRead<'a>
         self.0.start == self.0.end
     }
 
-    /// ascent runs through the smaller side of a join, and that should always be the delta.
+    /// ascent runs through the smaller side of a join, and that should be the delta, unless the
+    /// other side is empty.
     #[inline(always)]
     fn len_estimate(&self) -> usize {
-        usize::from(!self.0.is_delta)
+        usize::from(!self.is_empty()) << usize::from(!self.0.is_delta)
     }
 }
 

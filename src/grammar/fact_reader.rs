@@ -146,16 +146,24 @@ impl<'a> Visitor<'a> for NumbersVisitor {
 
     fn visit_map<Map: MapAccess<'a>>(self, mut map: Map) -> Result<Numbers, Map::Error> {
         let unusual = || de::Error::custom("not the usual form");
-        if map.next_key()? != Some("tuple") {
-            return Err(unusual());
+        let (mut values, mut weight) = (None, None);
+        while let Some(key) = map.next_key()? {
+            match key {
+                "tuple" if values.is_none() => values = Some(map.next_value_seed(NumbersVisitor)?),
+                "log_weight" if weight.is_none() => {
+                    weight = Some(FactWeight::from_log(map.next_value()?));
+                }
+                // A weight that was read as 0 may have been too small for a double.
+                "weight" if weight.is_none() => {
+                    weight = Some(
+                        Some(map.next_value()?).filter(|&it| it > 0.0).and_then(FactWeight::new),
+                    );
+                }
+                _ => return Err(unusual()),
+            }
         }
-        let Numbers(mut values) = map.next_value_seed(NumbersVisitor)?;
-        let weight = match map.next_entry::<&str, f64>()? {
-            Some(("log_weight", log)) => FactWeight::from_log(log),
-            Some(("weight", weight)) if weight > 0.0 => FactWeight::new(weight),
-            _ => None,
-        };
-        values.push(FactValue::Weight(weight.ok_or_else(unusual)?));
+        let (Numbers(mut values), weight) = values.zip(weight.flatten()).ok_or_else(unusual)?;
+        values.push(FactValue::Weight(weight));
         Ok(Numbers(values))
     }
 }

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use crate::{Parse, Tree, Value};
 
-/// One tree of a [`Record`].
+/// One tree of a [`Record`](crate::Record).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct TreeRecord {
