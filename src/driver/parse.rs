@@ -48,7 +48,7 @@ impl Parse {
     fn new(parser: Parser, input: Input, run: Run, began: Instant) -> Parse {
         let (verdict, reason) = match &parser.shared.refusal {
             Some((verdict, reason)) => (*verdict, Some(reason.clone())),
-            None => judge(&run, &input),
+            None => judge(&run, &input, parser.matcher()),
         };
         let nanoseconds = AtomicU64::new(began.elapsed().as_nanos() as u64);
         Parse {

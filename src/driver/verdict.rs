@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::run::Run;
 use crate::budget::Stop;
-use crate::grammar::Input;
+use crate::grammar::{Input, WordMatcher};
 use crate::lang::program::Role;
 
 /// Whether an input is in the language.
@@ -35,16 +35,18 @@ impl fmt::Display for Verdict {
 }
 
 /// The verdict, with the reason why it is unknown or unsupported, or the result partial.
-pub(super) fn judge(run: &Run, input: &Input) -> (Verdict, Option<String>) {
+pub(super) fn judge(run: &Run, input: &Input, matcher: &WordMatcher) -> (Verdict, Option<String>) {
     if let Some(reason) = run.message(Role::Unsupported) {
         return (Verdict::Unsupported, Some(reason));
     }
     let stopped = run.check_finished().err().map(|error| error.to_string());
     let incomplete = stopped.or_else(|| run.message(Role::Cut));
-    // A fault in the rules must be shown, and a lattice may have a path round an unknown word.
+    // A word that the grammar lacks settles even an incomplete run, unless a stand-in was parsed
+    // for it or a lattice may have a path round it. A fault in the rules must still be shown.
+    let is_blocked =
+        !run.unknown_words.is_empty() && matcher.stand_in().is_none() && !input.is_lattice();
     let is_faulty = matches!(run.chart.stop, Some(Stop::Arithmetic { .. }));
-    let needs_every_word = run.program().needs_every_word && !input.is_lattice() && !is_faulty;
-    let is_hopeless = needs_every_word && !run.unknown_words.is_empty();
+    let is_hopeless = run.program().needs_every_word && is_blocked && !is_faulty;
     match (run.goal(), incomplete) {
         (Some(_), reason) => (Verdict::Accept, reason),
         (None, Some(reason)) if !is_hopeless => (Verdict::Unknown, Some(reason)),

@@ -48,6 +48,18 @@ fn an_unknown_word_settles_a_stopped_run_only_for_a_built_in_schema() {
 }
 
 #[test]
+fn an_unknown_word_with_a_stand_in_does_not_settle_a_stopped_run() {
+    let grammar = Grammar::from_text("S -> 'a' S | 'a'").unwrap();
+    let verdict = |max_items| {
+        let mut options = ParserOptions::default();
+        (options.limits.max_items, options.unknown) = (max_items, Some("a".into()));
+        let parser = Parser::with_options(&grammar, &built_in("earley"), &options);
+        parser.parse("a um a").unwrap().verdict()
+    };
+    assert_eq!([verdict(1_000), verdict(3)], [Verdict::Accept, Verdict::Unknown]);
+}
+
+#[test]
 fn the_lightest_trees_are_still_ranked() {
     let grammar = "S -> S A | A\nA -> B [1e-300] | C [1e-290]\nB -> 'a'\nC -> 'a'";
     let light = r#"include!("earley"); #[replaces("16 advance")] #[log_weight(-10000000)]
