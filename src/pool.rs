@@ -48,6 +48,7 @@ impl<T, E: Send, F: FnMut(T) -> Result<(), E> + Send> Sink<T> for F {
 /// Gives `sink` the result of `work` for each job, until the jobs end or `sink` fails.
 ///
 /// The calling thread is one of the `threads`, so the work gets done even if no other will start.
+/// If `work` or `sink` panics, no more jobs are begun, and this panics once the others have ended.
 pub fn run<J: Footprint, T: Footprint + Send, S: Sink<T>>(
     threads: usize,
     jobs: impl Iterator<Item = J> + Send,
@@ -62,6 +63,7 @@ pub fn run<J: Footprint, T: Footprint + Send, S: Sink<T>>(
         failure: None,
         has_flusher: true,
         is_reader_waiting: false,
+        has_panicked: false,
     };
     let pool =
         Pool { jobs: Mutex::new(jobs.fuse()), queue: Mutex::new(queue), has_space: Condvar::new() };
@@ -77,7 +79,7 @@ pub fn run<J: Footprint, T: Footprint + Send, S: Sink<T>>(
         lock(&pool.queue).has_flusher = flusher.is_ok();
         let interrupt = Interrupt::current();
         let worker = move || {
-            let _working = &working;
+            let (_working, _on_panic) = (&working, OnPanic(|| pool.abandon()));
             while let Some((number, job)) = pool.take() {
                 pool.finish(number, interrupt.guard(|| work(job)));
             }
@@ -92,6 +94,17 @@ pub fn run<J: Footprint, T: Footprint + Send, S: Sink<T>>(
     let mut queue = lock(&pool.queue);
     queue.attempt(|sink| sink.flush());
     queue.failure.take().map_or(Ok(()), Err)
+}
+
+/// Calls its function if it is dropped by a panic.
+struct OnPanic<F: Fn()>(F);
+
+impl<F: Fn()> Drop for OnPanic<F> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.0();
+        }
+    }
 }
 
 /// Under a cap on address space, the stacks and allocator arenas of many threads would leave none
@@ -121,6 +134,8 @@ struct Queue<'a, T, S: Sink<T>> {
     has_flusher: bool,
     /// Spares each delivery the system call that waking a thread takes.
     is_reader_waiting: bool,
+    /// A job that panicked never fills its ticket, so the queue would stay full for ever.
+    has_panicked: bool,
 }
 
 /// A job's place in the queue, which its result fills.
@@ -133,12 +148,12 @@ impl<I: Iterator<Item: Footprint>, T: Footprint, S: Sink<T>> Pool<'_, I, T, S> {
     fn take(&self) -> Option<(u64, I::Item)> {
         let mut jobs = lock(&self.jobs);
         let mut queue = lock(&self.queue);
-        while queue.is_full() {
+        while queue.is_full() && !queue.has_panicked {
             queue.is_reader_waiting = true;
             queue = self.has_space.wait(queue).unwrap_or_else(PoisonError::into_inner);
         }
         queue.is_reader_waiting = false;
-        if queue.failure.is_some() {
+        if queue.failure.is_some() || queue.has_panicked {
             return None;
         }
         drop(queue);
@@ -148,6 +163,11 @@ impl<I: Iterator<Item: Footprint>, T: Footprint, S: Sink<T>> Pool<'_, I, T, S> {
         queue.tickets.push_back(Ticket { result: None, bytes: job.bytes() });
         queue.bytes += job.bytes();
         Some((number, job))
+    }
+
+    fn abandon(&self) {
+        lock(&self.queue).has_panicked = true;
+        self.has_space.notify_one();
     }
 
     fn finish(&self, number: u64, result: T) {
@@ -203,6 +223,13 @@ mod tests {
         fn bytes(&self) -> usize {
             *self
         }
+    }
+
+    #[test]
+    #[should_panic]
+    fn a_job_that_panics_does_not_leave_the_other_threads_waiting() {
+        let work = |job: usize| job.checked_sub(1).expect("the first job fails");
+        _ = run(3, 0..2 * MOST_JOBS, work, &mut |_| Ok::<(), ()>(()));
     }
 
     #[test]
