@@ -1,13 +1,7 @@
 //! Where a rejected input went wrong, by the rules in `rules/analysis/expected.dl`.
 
-use std::time::Instant;
-
-use crate::budget::Limits;
 use crate::budget::Stop;
-use crate::driver::Parse;
-use crate::driver::Parser;
-use crate::driver::Prepared;
-use crate::driver::Verdict;
+use crate::driver::{Parse, Parser, Prepared, Verdict};
 use crate::error::Result;
 use crate::grammar::{Facts, Formalism, Input};
 use crate::schema::Schema;
@@ -55,11 +49,8 @@ impl Parse {
         let explainer = parser.explainer()?;
         let run_on = |input: &Input| {
             let run = self.timed(|budget| {
-                let timeout =
-                    budget.deadline().map(|it| it.saturating_duration_since(Instant::now()));
-                let explainer =
-                    explainer.clone().with_limits(Limits { timeout, ..parser.limits() });
-                explainer.run(input, &Facts::new())
+                let limits = parser.limits().until(budget.deadline());
+                explainer.clone().with_limits(limits).run(input, &Facts::new())
             })?;
             match run.chart.stop {
                 Some(Stop::Time) => Err(Stop::Time.after_verdict()),

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::Instant;
 
 use serde::Serialize;
 
@@ -87,9 +86,7 @@ impl Parse {
         let mut prefix = self.parser().prefix()?;
         self.timed(|budget| {
             for (_, _, word) in self.input().edges() {
-                let now = Instant::now();
-                let timeout = budget.deadline().map(|it| it.saturating_duration_since(now));
-                prefix.push_within(word, Limits { timeout, ..self.parser().limits() })?;
+                prefix.push_within(word, self.parser().limits().until(budget.deadline()))?;
             }
             Ok(prefix)
         })

@@ -26,9 +26,15 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The end of the time that is left when `spent` is gone.
+    /// When the timeout ends, if the clock starts now and `spent` has been used already.
     pub(crate) fn deadline(&self, spent: Duration) -> Option<Instant> {
         Instant::now().checked_add(self.timeout?.saturating_sub(spent))
+    }
+
+    /// These limits, with the time from now until `deadline` as their timeout.
+    pub(crate) fn until(&self, deadline: Option<Instant>) -> Limits {
+        let timeout = deadline.map(|it| it.saturating_duration_since(Instant::now()));
+        Limits { timeout, ..*self }
     }
 
     /// The budget for recognising one input.
@@ -36,8 +42,8 @@ impl Limits {
         Budget::new(self.max_items, self.deadline(Duration::ZERO))
     }
 
-    /// The budget for one question about a finished parse, on which `spent` has gone so far.
-    /// However low the limit on items, an ordinary answer must fit.
+    /// The budget for one question about a finished parse, which has taken `spent` so far.
+    /// It has a least number of items, so that a low limit still allows an ordinary answer.
     pub(crate) fn answer_budget(&self, spent: Duration) -> Budget {
         const LEAST_ITEMS: u64 = 1 << 20;
         Budget::new(self.max_items.max(LEAST_ITEMS), self.deadline(spent))

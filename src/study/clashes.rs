@@ -4,7 +4,6 @@
 //! that it finds is unified as a whole, which tells where each of two clashing values came from.
 
 use std::fmt;
-use std::time::Instant;
 
 use serde::Serialize;
 
@@ -79,10 +78,8 @@ impl Parse {
             let most = vec![vec![FactValue::Number(forgiven)]];
             let parser = lenient.with_facts(Facts::from([("most_clashes".to_owned(), most)]))?;
             let parse = self.timed(|budget| {
-                let mut limits = parser.limits();
+                let mut limits = parser.limits().until(budget.deadline());
                 limits.max_items = limits.max_items.min(MOST_ITEMS);
-                limits.timeout =
-                    budget.deadline().map(|it| it.saturating_duration_since(Instant::now()));
                 parser.with_limits(limits).parse(self.input().clone())
             })?;
             match parse.verdict() {

@@ -1,7 +1,7 @@
 //! Lists a semantics, shortest first, by computing it for ever greater lengths.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::bounds::Bounds;
 use super::hiding::hide_helpers;
@@ -40,7 +40,7 @@ impl Grammar {
         bounds: Bounds,
     ) -> Result<impl Iterator<Item = Result<SemanticObject>> + use<>> {
         self.require_semantics()?;
-        let mut runner = Runner::new(self, bounds);
+        let (began, mut runner) = (Instant::now(), Runner::new(self, bounds));
         check_request(&mut runner, semantics, direction)?;
         Ok(Deepening {
             runner,
@@ -50,7 +50,7 @@ impl Grammar {
             next_length: Some(0),
             ready: Vec::new().into_iter(),
             shortfall: None,
-            paused: Instant::now(),
+            spent: began.elapsed(),
         })
     }
 }
@@ -96,7 +96,8 @@ struct Deepening {
     ready: std::vec::IntoIter<(u32, Shape)>,
     /// Why the list is not whole, to be said at its end.
     shortfall: Option<Error>,
-    paused: Instant,
+    /// The time that the list has taken so far, without the caller's time between its elements.
+    spent: Duration,
 }
 
 impl Deepening {
@@ -105,7 +106,8 @@ impl Deepening {
     fn deepen(&mut self, least: u32) {
         let max_length = self.runner.bounds.max_length;
         let most = (least + least / 16).min(max_length);
-        self.runner.excuse(self.paused.elapsed());
+        let began = Instant::now();
+        self.runner.start_clock(self.spent);
         match self.runner.slice(self.semantics, self.direction, [least, most]) {
             Ok(slice) => {
                 self.next_length = (most < max_length).then_some(most + 1);
@@ -121,7 +123,7 @@ impl Deepening {
                     Some(Error::new(error.kind(), message).with_help(error.to_string()));
             }
         }
-        self.paused = Instant::now();
+        self.spent += began.elapsed();
     }
 }
 

@@ -1,11 +1,11 @@
-//! Runs the rule files of the semantics on one grammar, within one allowance of time.
+//! Runs the rule files of the semantics on one grammar, within one timeout for all of them.
 
 use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
 
 use super::bounds::Bounds;
-use crate::budget::{Interrupt, Limits, Stop};
+use crate::budget::{Budget, Limits, Stop};
 use crate::driver::{Parse, Parser, ParserOptions, Prepared, Run};
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{FactValue, Facts, Formalism, Grammar, Input, Symbol};
@@ -19,8 +19,7 @@ pub struct Runner {
     pub bounds: Bounds,
     /// Context-free if there are no indices or features, whatever the grammar declares.
     pub formalism: Formalism,
-    /// Time is counted from here. It moves on while a caller has the turn.
-    began: Instant,
+    deadline: Option<Instant>,
     prepared: HashMap<&'static str, Prepared>,
 }
 
@@ -29,8 +28,8 @@ impl Runner {
         bounds.max_length = bounds.max_length.min(LARGEST_BOUND);
         bounds.limits.max_stack = Some(bounds.limits.stack_height(bounds.max_length));
         let formalism = grammar.needed_formalism();
-        let (began, prepared) = (Instant::now(), HashMap::new());
-        Runner { grammar: grammar.clone(), bounds, formalism, began, prepared }
+        let (deadline, prepared) = (bounds.limits.deadline(Duration::ZERO), HashMap::new());
+        Runner { grammar: grammar.clone(), bounds, formalism, deadline, prepared }
     }
 
     /// The bounds, with the time that is left. Fails if none is.
@@ -54,24 +53,16 @@ impl Runner {
         self.limits().map(|_| parse)
     }
 
-    /// Leaves time that was spent elsewhere out of the count.
-    pub fn excuse(&mut self, pause: Duration) {
-        self.began += pause;
-    }
-
-    /// Gives the whole allowance again.
-    pub fn restart(&mut self) {
-        self.began = Instant::now();
+    /// Counts the timeout from now, less what has been `spent` of it. An iterator calls this for
+    /// each piece of work, so that its caller's time between them does not count.
+    pub fn start_clock(&mut self, spent: Duration) {
+        self.deadline = self.bounds.limits.deadline(spent);
     }
 
     /// The limits, with the time that is left. Fails if none is.
     pub fn limits(&self) -> Result<Limits> {
-        let limits = self.bounds.limits;
-        let timeout = limits.timeout.map(|timeout| timeout.saturating_sub(self.began.elapsed()));
-        if timeout == Some(Duration::ZERO) || Interrupt::is_requested() {
-            return Err(self.out_of_time());
-        }
-        Ok(Limits { timeout, ..limits })
+        Budget::new(0, self.deadline).check_time().map_err(|_| self.out_of_time())?;
+        Ok(self.bounds.limits.until(self.deadline))
     }
 
     fn out_of_time(&self) -> Error {

@@ -1,6 +1,7 @@
 //! Random sentences, from a language too large to list.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -33,7 +34,7 @@ impl Grammar {
         let vocabulary = Arc::new(Vocabulary::new(self));
         let source = Population::new(&mut runner, &vocabulary)?;
         Ok(std::iter::repeat_with(move || {
-            runner.restart();
+            runner.start_clock(Duration::ZERO);
             let shape = match &source {
                 Population::Listed(sentences) => pick(&mut random, sentences).1.clone(),
                 Population::Lengths(lengths) => lengths.draw(&mut random, &runner, &vocabulary)?,

@@ -5,6 +5,7 @@
 //! it. Then a lattice of all strings within the length is parsed, and trees are drawn from that.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -73,7 +74,7 @@ impl Sampler {
     fn draw(&mut self) -> Result<Vec<Symbol>> {
         /// How many symbols one draw may expand, over all its tries.
         const PATIENCE: u32 = 2_000_000;
-        self.runner.restart();
+        self.runner.start_clock(Duration::ZERO);
         let is_context_free = self.runner.grammar.needed_formalism() == Formalism::ContextFree;
         let mut steps_left =
             if is_context_free && self.all_strings.is_none() { PATIENCE } else { 0 };
