@@ -103,16 +103,4 @@ impl Reader<'_> {
             )
         });
     }
-
-    /// The clause that made an edge of a node, as a message names it.
-    pub fn name_clause(&self, edge: (usize, Edge)) -> Option<String> {
-        let (program, chart) = (self.program(), &self.run().chart);
-        let runtime = chart.runtime(self.parse.budget());
-        let rule = &program.rules[self.proofs.clause_of(program, chart, &runtime, edge)?];
-        Some(format!(
-            "the rule \"{}\" at {}",
-            rule.label,
-            program.place(rule.clause.head.name.span)
-        ))
-    }
 }

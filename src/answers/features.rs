@@ -10,11 +10,9 @@ impl Reader<'_> {
         let Some(unified) = self.grammar().unify_derivation(tree.productions(), is_sentence) else {
             return Ok(());
         };
-        let labels = unified.labels().map(|(name, label)| {
-            // Text of this length takes about as much memory as an item.
-            self.budget.store(label.len() as u64 / 32)?;
-            self.budget.work(label.len()).map(|()| (name.to_owned(), label))
-        });
+        let labels = unified
+            .labels()
+            .map(|(name, label)| self.charge_for_label(&label).map(|()| (name.to_owned(), label)));
         tree.annotate(labels.collect::<Result<Vec<_>>>()?);
         Ok(())
     }

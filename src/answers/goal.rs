@@ -1,9 +1,11 @@
 //! The count, the trees and the inside weight of an input.
 
 use super::production::ProductionRef;
+use super::reader::Reader;
 use crate::driver::Parse;
+use crate::engine::Fact;
 use crate::error::Result;
-use crate::forest::{Count, Semiring, rounded};
+use crate::forest::{Count, Derivation, Semiring, rounded};
 use crate::proof::{Doubt, Meaning};
 use crate::tree::Tree;
 
@@ -106,5 +108,18 @@ impl Parse {
     pub(crate) fn tree_warnings(&self) -> impl Iterator<Item = String> {
         let all = self.memo.warnings().clone().into_iter();
         all.filter(|(doubt, _)| *doubt != Doubt::ImpreciseWeight).map(|(_, sentence)| sentence)
+    }
+}
+
+impl Reader<'_> {
+    /// The trees of a tuple's derivations, which come best first.
+    pub fn ranked_trees(&self, root: Fact, derivations: &[Derivation]) -> Result<Vec<Tree>> {
+        let mut trees = self.trees(root, derivations)?;
+        // Weights that tie but for rounding must not come out of order.
+        for at in 1..trees.len() {
+            trees[at].log_weight = trees[at].log_weight.min(trees[at - 1].log_weight);
+        }
+        self.check_distinct(derivations, &trees);
+        Ok(trees)
     }
 }

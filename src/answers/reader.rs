@@ -6,7 +6,7 @@ use crate::budget::Budget;
 use crate::driver::{Parse, Run};
 use crate::engine::Fact;
 use crate::error::{Error, ErrorKind, Result};
-use crate::forest::{Fingerprint, Imprecision, Inside, Weight};
+use crate::forest::{Edge, Fingerprint, Imprecision, Inside, Weight};
 use crate::grammar::{Grammar, Symbol, SymbolKind};
 use crate::lang::given::Given;
 use crate::lang::program::{Program, TreeShape};
@@ -72,6 +72,25 @@ impl<'a> Reader<'a> {
 
     pub fn meaning(&self, leaf: usize) -> Meaning {
         self.proofs.leaves.meanings[leaf]
+    }
+
+    /// Counts the memory and the work of a node's label.
+    pub fn charge_for_label(&self, label: &str) -> Result<()> {
+        const BYTES_PER_ITEM: u64 = 32;
+        self.budget.store(label.len() as u64 / BYTES_PER_ITEM)?;
+        self.budget.work(label.len())
+    }
+
+    /// The clause that made an edge of a node, as a message names it.
+    pub fn name_clause(&self, edge: (usize, Edge)) -> Option<String> {
+        let (program, chart) = (self.program(), &self.run().chart);
+        let runtime = chart.runtime(self.parse.budget());
+        let rule = &program.rules[self.proofs.clause_of(program, chart, &runtime, edge)?];
+        Some(format!(
+            "the rule \"{}\" at {}",
+            rule.label,
+            program.place(rule.clause.head.name.span)
+        ))
     }
 
     /// Whether the passes that look for faults in the rules can be saved. The project's own

@@ -14,17 +14,6 @@ use crate::proof::Meaning;
 use crate::tree::{Tree, TreeBuilder, leftmost_order};
 
 impl Reader<'_> {
-    /// The trees of a tuple's derivations, which come best first.
-    pub fn ranked_trees(&self, root: Fact, derivations: &[Derivation]) -> Result<Vec<Tree>> {
-        let mut trees = self.trees(root, derivations)?;
-        // Weights that tie but for rounding must not come out of order.
-        for at in 1..trees.len() {
-            trees[at].log_weight = trees[at].log_weight.min(trees[at - 1].log_weight);
-        }
-        self.check_distinct(derivations, &trees);
-        Ok(trees)
-    }
-
     /// The trees of some derivations of a tuple. Those of the goal are checked against the input.
     pub fn trees(&self, root: Fact, derivations: &[Derivation]) -> Result<Vec<Tree>> {
         let bare_words = LazyCell::new(|| self.run().vocabulary.without_quotes());
@@ -88,9 +77,7 @@ impl Reader<'_> {
         let mut builder = TreeBuilder::new(self.grammar());
         for &leaf in leaves {
             if let Some(label) = self.opened_by(leaf, labels) {
-                // Text of this length takes about as much memory as an item.
-                self.budget.store(label.len() as u64 / 32)?;
-                self.budget.work(label.len())?;
+                self.charge_for_label(&label)?;
                 builder.open(label);
             }
             if let Some([from, word, _]) = self.tokens(&[leaf]).next() {

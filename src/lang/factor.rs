@@ -213,7 +213,7 @@ impl Factoring<'_> {
             },
             Op::Call { function, .. } => match function {
                 Function::Arithmetic(_) if self.pending[0] != literal => Cost::Unguarded,
-                Function::Splits | Function::Elements | Function::Range { .. } => Cost::ManyResults,
+                _ if function.enumerates() => Cost::ManyResults,
                 Function::Push | Function::Concat if !self.feeds_a_premise(literal, op) => {
                     Cost::ForHead
                 }
@@ -254,9 +254,7 @@ impl Factoring<'_> {
             Some(Op::Lookup { access, .. }) => {
                 self.program.relations[access.relation].is_determined_by(access.columns)
             }
-            Some(Op::Call { function, .. }) => {
-                !matches!(function, Function::Splits | Function::Elements | Function::Range { .. })
-            }
+            Some(Op::Call { function, .. }) => !function.enumerates(),
             other => matches!(other, Some(Op::Aggregate { .. })),
         };
         if is_determined { literal.variables() } else { 0 }
@@ -372,13 +370,7 @@ impl Factoring<'_> {
                 }
                 runs_once &= gives_one || !row.iter().any(|slot| matches!(slot, Pattern::Bind(_)));
             }
-            runs_once &= !matches!(
-                op,
-                Op::Call {
-                    function: Function::Splits | Function::Elements | Function::Range { .. },
-                    ..
-                }
-            );
+            runs_once &= !matches!(op, Op::Call { function, .. } if function.enumerates());
             bound |= op.binds();
             ops.push(op);
         }

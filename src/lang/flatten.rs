@@ -8,7 +8,7 @@ use super::program::{
 };
 use super::quantify::quantify;
 use super::syntax::{Aggregate, Call, Clause, Expr, ExprKind, Name, Premise, Span, Summary, Type};
-use super::types::{self, Requirement};
+use super::types::{self, Placed, Requirement};
 use super::unification::Operation;
 use crate::error::{Result, suggest};
 
@@ -78,8 +78,6 @@ struct Flattener<'a> {
     /// All variables that belong to one negation or aggregate.
     locals: Vec<Var>,
 }
-
-type Placed = (Term, Span);
 
 impl Flattener<'_> {
     fn push(&mut self, predicate: Predicate, placed: &[Placed], span: Span, side: bool) {

@@ -73,6 +73,18 @@ pub enum Function {
     },
 }
 
+impl Function {
+    /// Whether one call can have several results.
+    pub fn enumerates(self) -> bool {
+        matches!(self, Function::Splits | Function::Elements | Function::Range { .. })
+    }
+
+    /// Whether a result can be new: more than a part of its input or the input's length.
+    pub fn makes_values(self) -> bool {
+        !matches!(self, Function::Copy | Function::Pop | Function::Length)
+    }
+}
+
 impl Op {
     /// The variables that this operation gives values to.
     pub fn binds(&self) -> VarSet {

@@ -1,7 +1,7 @@
 //! Plans a program: orders its relations into strata, and factors each rule into steps.
 
 use super::factor::factor;
-use super::ops::{Function, Op};
+use super::ops::Op;
 use super::plan::{Plan, Stage, Stratum};
 use super::program::{Columns, Program, RelationId, Term};
 use super::strata::{Group, stratify};
@@ -46,7 +46,7 @@ fn stratum(program: &mut Program, Group { relations, phases }: Group) -> Result<
 /// small. The fixpoint is the same in any order. But a recursion that makes new values may never
 /// finish one position, and then only a fair order would still reach the goal.
 fn suits_left_to_right(stratum: &Stratum) -> bool {
-    let makes_values = |op: &Op| matches!(op, Op::Call { function, .. } if !matches!(function, Function::Copy | Function::Pop | Function::Length));
+    let makes_values = |op: &Op| matches!(op, Op::Call { function, .. } if function.makes_values());
     let mut recursive = stratum.steps.iter().filter(|step| !step.drivers.is_empty());
     let has_join = stratum.steps.iter().any(|step| step.drivers.len() == 2);
     stratum.per_input && has_join && !recursive.any(|step| step.ops.iter().any(makes_values))

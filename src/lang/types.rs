@@ -4,7 +4,8 @@ use super::program::{Literal, Predicate, Program, RelationId, Rule, Term, Variab
 use super::syntax::{Comparison, Span, Type};
 use crate::error::{Error, Result};
 
-type Placed = (Term, Span);
+/// A term, and where it was written.
+pub type Placed = (Term, Span);
 
 /// What a term or an aggregate demands of the types of its parts.
 pub enum Requirement {

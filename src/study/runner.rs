@@ -78,6 +78,12 @@ impl Runner {
             .with_help(format!("lower `Bounds::max_length`{bounds}, or raise `Limits::max_items`"))
     }
 
+    pub fn no_sentence(&self) -> Error {
+        let message = format!("no sentence has a length of {} or less", self.bounds.max_length);
+        Error::new(ErrorKind::Usage, message)
+            .with_help("raise `Bounds::max_length`, unless `analyze` finds the language empty")
+    }
+
     /// Runs a file to its fixpoint. `settings` fill its input relations other than the bounds.
     pub fn run(
         &mut self,

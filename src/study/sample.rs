@@ -10,7 +10,7 @@ use super::object::SemanticObject;
 use super::runner::Runner;
 use super::semantics::{Direction, Semantics};
 use super::shape::Shape;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::grammar::{Formalism, Grammar, Symbol, SymbolKind};
 use crate::notation::Vocabulary;
 
@@ -58,19 +58,16 @@ enum Population {
 impl Population {
     fn new(runner: &mut Runner, vocabulary: &Vocabulary) -> Result<Population> {
         let most = runner.bounds.max_length;
-        let none =
-            Error::new(ErrorKind::Usage, format!("no sentence has a length of {most} or less"))
-                .with_help("raise `Bounds::max_length`, unless `analyze` finds the language empty");
         if runner.formalism != Formalism::ContextFree {
             let slice = runner.slice(Semantics::Language, Direction::TopDown, [0, most])?;
             return match slice.objects.is_empty() {
-                true => Err(slice.cut.unwrap_or(none)),
+                true => Err(slice.cut.unwrap_or_else(|| runner.no_sentence())),
                 false => Ok(Population::Listed(slice.objects)),
             };
         }
         let lengths = Lengths::new(runner, vocabulary)?;
         match lengths.of_symbol[runner.grammar.start_symbol() as usize].is_empty() {
-            true => Err(none),
+            true => Err(runner.no_sentence()),
             false => Ok(Population::Lengths(lengths)),
         }
     }

@@ -118,11 +118,7 @@ impl Sampler {
             self.drawn =
                 self.all_strings.insert(parse).sample(TREES_AT_ONCE, self.random.u64(..))?;
         }
-        let tree = self.drawn.pop().ok_or_else(|| {
-            let most = self.runner.bounds.max_length;
-            Error::new(ErrorKind::Usage, format!("no sentence has a length of {most} or less"))
-                .with_help("raise `Bounds::max_length`, unless `analyze` finds the language empty")
-        })?;
+        let tree = self.drawn.pop().ok_or_else(|| self.runner.no_sentence())?;
         let leaves =
             tree.walk().filter_map(|it| if let Visit::Word(word) = it { Some(word) } else { None });
         let mut leaves: Vec<_> = leaves.collect();
