@@ -68,7 +68,7 @@ impl LeftOut {
 }
 
 /// What one input adds to a round.
-enum Lesson {
+enum Contribution {
     Parsed { log_inside: f64, uses: Vec<(u32, f64)> },
     NoParse(Entry),
     Failed(Entry, Error),
@@ -83,9 +83,9 @@ impl Footprint for Job {
     }
 }
 
-impl Footprint for Lesson {
+impl Footprint for Contribution {
     fn bytes(&self) -> usize {
-        if let Lesson::Parsed { uses, .. } = self { size_of_val(&uses[..]) } else { 0 }
+        if let Contribution::Parsed { uses, .. } = self { size_of_val(&uses[..]) } else { 0 }
     }
 }
 
@@ -119,29 +119,29 @@ impl Trainer {
         }
         let (mut round, mut counts) =
             (Round::default(), vec![0.0; self.grammar.production_count()]);
-        let mut add = |lesson: Lesson| {
-            match lesson {
-                Lesson::Parsed { log_inside, uses } => {
+        let mut add = |contribution: Contribution| {
+            match contribution {
+                Contribution::Parsed { log_inside, uses } => {
                     round.parsed += 1;
                     round.log_likelihood += log_inside;
                     uses.into_iter().for_each(|(number, uses)| counts[number as usize] += uses);
                 }
-                Lesson::NoParse(entry) => {
+                Contribution::NoParse(entry) => {
                     round.no_parse.add(entry, Error::new(ErrorKind::NoTrees, "it has no parse"));
                 }
-                Lesson::Failed(entry, error)
+                Contribution::Failed(entry, error)
                     if error.kind() == ErrorKind::Limit && entry.input().is_ok() =>
                 {
                     round.at_limit.add(entry, error);
                 }
-                Lesson::Failed(entry, error) => round.faulty.add(entry, error),
+                Contribution::Failed(entry, error) => round.faulty.add(entry, error),
             }
             Ok::<(), Infallible>(())
         };
-        let work = |Job(entry)| match learn(&parser, &entry) {
-            Ok(Some(lesson)) => lesson,
-            Ok(None) => Lesson::NoParse(entry),
-            Err(error) => Lesson::Failed(entry, error),
+        let work = |Job(entry)| match contribution_of(&parser, &entry) {
+            Ok(Some(contribution)) => contribution,
+            Ok(None) => Contribution::NoParse(entry),
+            Err(error) => Contribution::Failed(entry, error),
         };
         let Ok(()) = pool::run(threads, inputs.into_iter().map(Job), work, &mut add);
         if round.parsed > 0 && counts.iter().all(|&count| count == 0.0) {
@@ -156,7 +156,7 @@ impl Trainer {
 }
 
 /// `None` if the input has no parse.
-fn learn(parser: &Parser, entry: &Entry) -> Result<Option<Lesson>> {
+fn contribution_of(parser: &Parser, entry: &Entry) -> Result<Option<Contribution>> {
     let parse = parser.parse(entry.input().map_err(Error::clone)?.clone())?;
     match (parse.verdict(), parse.reason()) {
         (Verdict::Reject, _) => return Ok(None),
@@ -173,5 +173,5 @@ fn learn(parser: &Parser, entry: &Entry) -> Result<Option<Lesson>> {
         let [Value::Number(written)] = marginal.tuple[..] else { return None };
         Some((parser.grammar().production_written_at(written.cast_unsigned())?, marginal.expected))
     });
-    Ok(Some(Lesson::Parsed { log_inside, uses: uses.collect() }))
+    Ok(Some(Contribution::Parsed { log_inside, uses: uses.collect() }))
 }

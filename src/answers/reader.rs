@@ -21,9 +21,13 @@ pub struct Reader<'a> {
 }
 
 impl Parse {
-    /// Answers a question from the forest of the goal, or with `without` if there is no goal.
-    pub(super) fn read<T>(&self, without: T, work: impl FnOnce(Reader) -> Result<T>) -> Result<T> {
-        let Some(goal) = self.goal() else { return Ok(without) };
+    /// Answers a question from the forest of the goal, or gives `if_no_goal` if there is none.
+    pub(super) fn read<T>(
+        &self,
+        if_no_goal: T,
+        work: impl FnOnce(Reader) -> Result<T>,
+    ) -> Result<T> {
+        let Some(goal) = self.goal() else { return Ok(if_no_goal) };
         self.timed(|budget| {
             let proofs = self.memo.forest.get_or_init(|| self.forest_of(&[goal]));
             let proofs = proofs.as_ref().map_err(Clone::clone)?;
@@ -93,7 +97,7 @@ impl<'a> Reader<'a> {
         ))
     }
 
-    /// Whether the passes that look for faults in the rules can be saved. The project's own
+    /// Whether the passes that look for faults in the rules can be skipped. The project's own
     /// schemata go through them in its tests, which are debug builds.
     pub fn trusts_rules(&self) -> bool {
         let are_all_ours = option_env!("CHARTLOG_RULES").is_none();
@@ -102,11 +106,11 @@ impl<'a> Reader<'a> {
 
     /// The inside weights of the goal's forest.
     pub fn inside(&self) -> Result<&'a Inside> {
-        self.parse.memo.inside.get_or_init(|| self.sum()).as_ref().map_err(Clone::clone)
+        self.parse.memo.inside.get_or_init(|| self.compute_inside()).as_ref().map_err(Clone::clone)
     }
 
     /// Works out the inside weights, and warns if they are imprecise.
-    pub fn sum(&self) -> Result<Inside> {
+    pub fn compute_inside(&self) -> Result<Inside> {
         let inside = self.proofs.forest.inside(self.budget)?;
         if let Some(imprecision) = inside.imprecision {
             self.parse.memo.warn(Doubt::ImpreciseWeight, || match imprecision {

@@ -34,7 +34,7 @@ impl Parse {
     /// # Ok::<(), chartlog::Error>(())
     /// ```
     pub fn derivations(&self, relation: &str) -> Result<Derivations<'_>> {
-        let (parse, relation) = self.holder_of(relation)?;
+        let (parse, relation) = self.resolve_query(relation)?;
         let (tuples, roots): (_, Vec<Fact>) = parse.sorted_tuples(relation)?.into_iter().unzip();
         let proofs = parse.timed(|_| parse.forest_of(&roots))?;
         Ok(Derivations { parse, tuples, roots, proofs })
@@ -54,7 +54,7 @@ impl Derivations<'_> {
 
     /// The natural log of the sum of the weights of each tuple's derivations.
     pub fn log_insides(&self) -> Result<Vec<f64>> {
-        let inside = self.read(|reader| reader.sum())?;
+        let inside = self.read(|reader| reader.compute_inside())?;
         Ok((0..self.roots.len()).map(|root| rounded(inside.log(root))).collect())
     }
 

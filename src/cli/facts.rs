@@ -72,7 +72,7 @@ pub fn run(args: &Args) -> Outcome {
     Ok(Exit::Faulty)
 }
 
-/// The grammar, and the facts for all inputs. A fact file has room for only one of each.
+/// The grammar, and the facts for all inputs. A fact file holds only one of each.
 fn common_parts(opener: &InputOpener, files: &[OpenFile]) -> Result<(Grammar, Facts)> {
     let Some((first, others)) = files.split_first() else {
         let missing = || Error::new(ErrorKind::Usage, "give a grammar with -g");

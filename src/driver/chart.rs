@@ -112,18 +112,20 @@ impl Parse {
     /// The tuples of any relation, sorted. Unless the verdict is certain and not partial, some
     /// may be missing. This fails if time runs out, or if written out they pass the limit on items.
     pub fn query(&self, relation: &str) -> Result<Vec<Vec<Value>>> {
-        let (parse, relation) = self.holder_of(relation)?;
+        let (parse, relation) = self.resolve_query(relation)?;
         Ok(parse.sorted_tuples(relation)?.into_iter().map(|(values, _)| values).collect())
     }
 
-    /// Where a query finds its tuples: here, or in a copy of this parse that has the lazy relations.
-    pub(crate) fn holder_of(&self, name: &str) -> Result<(&Parse, RelationId)> {
+    /// The parse and the relation that hold the tuples for a query. A relation with
+    /// `#[answers(name)]` takes the place of `name` if it has a tuple. If the relation is lazy, the
+    /// parse is a copy of this one in which it has been derived.
+    pub(crate) fn resolve_query(&self, name: &str) -> Result<(&Parse, RelationId)> {
         let (program, asked) = (self.run.program(), self.run.schema.relation(name)?);
         let answers = |it: &Relation| it.answers.as_ref().and_then(|it| program.resolve(it));
         let holder = program.relations.position(|it| answers(it) == Some(asked)).unwrap_or(asked);
-        let is_due =
+        let must_derive =
             program.relations[holder].is_lazy && self.has_run() && self.run.chart.stop.is_none();
-        let parse = if is_due { self.with_lazy_relations()? } else { self };
+        let parse = if must_derive { self.with_lazy_relations()? } else { self };
         Ok(if parse.run.chart.rows(holder).len() > 0 { (parse, holder) } else { (self, asked) })
     }
 

@@ -1,4 +1,4 @@
-//! The result for one input: its verdict, and on demand its trees and their weights.
+//! The result for one input: its verdict, and the time that is left for questions about it.
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -17,7 +17,7 @@ use crate::proof::Memo;
 /// What a [`Parser`] found for one input.
 ///
 /// An input that was not accepted has no trees. The methods that return a `Result` fail with
-/// [`ErrorKind::Limit`](crate::ErrorKind::Limit) if they run out of time or room, and with
+/// [`ErrorKind::Limit`](crate::ErrorKind::Limit) if they reach a limit, and with
 /// [`ErrorKind::NoTrees`](crate::ErrorKind::NoTrees) if the schema's proofs are not derivations.
 pub struct Parse {
     pub(crate) parser: Parser,

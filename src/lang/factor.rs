@@ -32,11 +32,11 @@ use super::program::{
 };
 use crate::error::Result;
 
-pub fn factor(program: &mut Program, index: RuleId, stratum: &mut Stratum) -> Result<()> {
-    let mut rule = program.rules[index].clone();
+pub fn factor(program: &mut Program, id: RuleId, stratum: &mut Stratum) -> Result<()> {
+    let mut rule = program.rules[id].clone();
     rule.body = rule.forward_body().to_vec();
     let pending = (0..rule.body.len()).collect();
-    let mut factoring = Factoring { program, stratum, rule: &rule, index, pending };
+    let mut factoring = Factoring { program, stratum, rule: &rule, id, pending };
     let mut chain = match factoring.next_driver(0) {
         Some(first) => factoring.start_from(first),
         None => Chain::default(),
@@ -90,7 +90,7 @@ struct Factoring<'a> {
     program: &'a mut Program,
     stratum: &'a mut Stratum,
     rule: &'a Rule,
-    index: RuleId,
+    id: RuleId,
     /// The literals that no chain holds yet, in the order written.
     pending: Vec<usize>,
 }
@@ -375,6 +375,6 @@ impl Factoring<'_> {
             ops.push(op);
         }
         let names = order.iter().map(|&var| self.rule.variables[var].name.clone()).collect();
-        Step { rule: self.index, drivers, ops, head, names }
+        Step { rule: self.id, drivers, ops, head, names }
     }
 }

@@ -96,7 +96,7 @@ impl Inference<'_> {
     }
 
     fn require(&mut self, term: Term, span: Span, wanted: &Type) -> Result<()> {
-        let fits = match term {
+        let has_type = match term {
             Term::Any => true,
             Term::Number(_) => wanted.is_number(),
             Term::EmptyList => matches!(wanted, Type::List(_)),
@@ -105,7 +105,7 @@ impl Inference<'_> {
                 self.types[var].get_or_insert_with(|| wanted.clone()) == wanted
             }
         };
-        if fits { Ok(()) } else { Err(self.mismatch(term, span, &wanted.to_string())) }
+        if has_type { Ok(()) } else { Err(self.mismatch(term, span, &wanted.to_string())) }
     }
 
     fn number(&mut self, term: Term, span: Span) -> Result<()> {

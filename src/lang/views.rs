@@ -127,6 +127,6 @@ fn partly_known(
     }
     let (parts, shown) = (parts & !wholes, parts & elsewhere);
     let is_term = pattern.iter().any(|&at| body[at].predicate == Predicate::Cell);
-    let fits = body[premise].terms.len() + shown.count_ones() as usize <= MOST_COLUMNS;
-    (is_term && fits && parts & known != 0 && parts & !known != 0).then_some(shown)
+    let has_few_columns = body[premise].terms.len() + shown.count_ones() as usize <= MOST_COLUMNS;
+    (is_term && has_few_columns && parts & known != 0 && parts & !known != 0).then_some(shown)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::weigh::Scales;
+use super::weigh::Weigher;
 use crate::budget::Budget;
 use crate::engine::{Chart, Fact};
 use crate::error::Result;
@@ -35,9 +35,9 @@ impl Model {
         let mut tuples: Vec<Fact> = chart.facts(rules.relation("rest")?).collect();
         let rest_count = tuples.len();
         tuples.extend(chart.facts(rules.relation("language")?));
-        let scales =
-            Scales { program: rules.program(), grammar: &grammar, chart: &chart, known: &[] };
-        let weighed = scales.weigh(&tuples, budget)?;
+        let weigher =
+            Weigher { program: rules.program(), grammar: &grammar, chart: &chart, known: &[] };
+        let weighed = weigher.weigh(&tuples, budget)?;
         let (mut rests, is_imprecise) = (weighed.logs, weighed.is_imprecise);
         let language = rests.drain(rest_count..).next().unwrap_or(f64::NEG_INFINITY);
         Ok(Model { grammar, rules, chart, rests, language, is_imprecise })

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::model::Model;
-use super::weigh::Scales;
+use super::weigh::Weigher;
 use crate::budget::{Budget, Limits};
 use crate::engine::{Fact, Rows, Start};
 use crate::error::Result;
@@ -117,8 +117,8 @@ impl State {
         ];
         let asked = asked.iter().map(|name| rules.relation(name)).collect::<Result<Vec<_>>>()?;
         let tuples: Vec<Fact> = asked.iter().flat_map(|&relation| chart.facts(relation)).collect();
-        let scales = Scales { program: rules.program(), grammar, chart: &chart, known: &known };
-        let weighed = scales.weigh(&tuples, Budget::new(limits.max_items, deadline))?;
+        let weigher = Weigher { program: rules.program(), grammar, chart: &chart, known: &known };
+        let weighed = weigher.weigh(&tuples, Budget::new(limits.max_items, deadline))?;
         let mut logs = weighed.logs.into_iter();
         let relations = std::array::from_fn(|place| {
             let rows = chart.rows(asked[place]);

@@ -12,7 +12,7 @@ use crate::lang::program::{Literal, Origin, Program, RelationId, Role, Rule};
 use crate::proof::{Reached, Steps, Walk};
 
 /// A chart, and the logs of the weights that need no proof: by relation, and then by row.
-pub(super) struct Scales<'a> {
+pub(super) struct Weigher<'a> {
     pub program: &'a Program,
     pub grammar: &'a Grammar,
     pub chart: &'a Chart,
@@ -26,7 +26,7 @@ pub(super) struct Weighed {
     pub is_imprecise: bool,
 }
 
-impl Scales<'_> {
+impl Weigher<'_> {
     /// The tuples must be derived ones, and all differ.
     pub fn weigh(&self, tuples: &[Fact], budget: Budget) -> Result<Weighed> {
         let runtime = self.chart.runtime(budget);

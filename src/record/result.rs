@@ -136,10 +136,10 @@ impl Record {
     #[must_use]
     pub fn with_query(mut self, parse: &Parse, request: &Request) -> Record {
         for relation in &request.query {
-            let Some(tuples) = self.keep(parse.query(relation)) else { continue };
+            let Some(tuples) = self.ok_or_note(parse.query(relation)) else { continue };
             self.query.insert(relation.clone(), tuples);
             if request.asks_about_derivations() && parse.reason().is_none() {
-                // The answers for the goal are whole, even if there is no room for these.
+                // A limit that is reached here does not make the goal's answers partial.
                 let was_partial = self.partial;
                 let tuples = self.derivations_of(parse, relation, request);
                 self.derivations.extend(tuples.map(|tuples| (relation.clone(), tuples)));
@@ -161,10 +161,10 @@ impl Record {
         relation: &str,
         request: &Request,
     ) -> Option<Vec<TupleRecord>> {
-        let found = self.keep(parse.derivations(relation))?;
-        let counts = request.count.then(|| self.keep(found.counts())).flatten();
-        let trees = request.trees.and_then(|count| self.keep(found.trees(count)));
-        let log_insides = request.inside.then(|| self.keep(found.log_insides())).flatten();
+        let found = self.ok_or_note(parse.derivations(relation))?;
+        let counts = request.count.then(|| self.ok_or_note(found.counts())).flatten();
+        let trees = request.trees.and_then(|count| self.ok_or_note(found.trees(count)));
+        let log_insides = request.inside.then(|| self.ok_or_note(found.log_insides())).flatten();
         let record = |(at, tuple): (usize, &Vec<Value>)| TupleRecord {
             tuple: tuple.clone(),
             count: counts.as_ref().map(|counts| counts[at].to_string()),
@@ -186,43 +186,48 @@ impl Record {
         self.items = Some(parse.items());
         if let Some(count) = request.trees {
             self.trees = self
-                .keep(parse.trees(count))
+                .ok_or_note(parse.trees(count))
                 .map(|it| TreeRecord::of_each(&request.shown(it), parse));
         }
         if request.count {
             let count = parse.count();
             // An accepted input has a tree, so 1 is a lower bound even when counting ran out.
             let ran_out = count.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit);
-            self.count =
-                self.keep(count).map(|count| count.to_string()).or(ran_out.then(|| "1".to_owned()));
+            self.count = self
+                .ok_or_note(count)
+                .map(|count| count.to_string())
+                .or(ran_out.then(|| "1".to_owned()));
         }
         if request.inside {
-            self.log_inside = self.keep(parse.log_inside()).map(LogWeight);
+            self.log_inside = self.ok_or_note(parse.log_inside()).map(LogWeight);
         }
         if (request.prefix || request.next)
-            && let Some(prefix) = self.keep(parse.prefix())
+            && let Some(prefix) = self.ok_or_note(parse.prefix())
         {
             let logs = prefix.log_weights().iter().copied().map(LogWeight);
             self.log_prefix = request.prefix.then(|| logs.collect());
-            self.next = request.next.then(|| self.keep(prefix.next_words())).flatten();
+            self.next = request.next.then(|| self.ok_or_note(prefix.next_words())).flatten();
             self.warn_of(prefix.warnings());
         }
         if let Some(count) = request.sample {
-            let trees = self.keep(parse.sample(count, request.seed));
+            let trees = self.ok_or_note(parse.sample(count, request.seed));
             self.samples = trees.map(|trees| TreeRecord::of_each(&request.shown(trees), parse));
         }
         if request.marginals {
-            self.marginals = self.keep(parse.marginals());
+            self.marginals = self.ok_or_note(parse.marginals());
         }
         if request.expected {
-            (self.position, self.expected) =
-                self.keep(parse.expected()).flatten().map(|it| (it.position, it.words)).unzip();
-            self.clashes = self.keep(parse.clashes()).unwrap_or_default();
+            (self.position, self.expected) = self
+                .ok_or_note(parse.expected())
+                .flatten()
+                .map(|it| (it.position, it.words))
+                .unzip();
+            self.clashes = self.ok_or_note(parse.clashes()).unwrap_or_default();
         }
     }
 
     /// The answer, if there is one. Otherwise its error joins `reason`.
-    fn keep<T>(&mut self, answer: Result<T>) -> Option<T> {
+    fn ok_or_note<T>(&mut self, answer: Result<T>) -> Option<T> {
         let note = |error: Error| {
             self.partial |=
                 error.kind() == ErrorKind::Limit && self.verdict == Some(Verdict::Accept);

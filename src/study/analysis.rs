@@ -49,7 +49,7 @@ struct Findings {
     first: Vec<Symbol>,
     follow: Vec<Symbol>,
     /// The entries of its row of the LL(1) table that share a cell: a word's rank and a production.
-    clashes: Vec<(u32, u32)>,
+    conflicts: Vec<(u32, u32)>,
 }
 
 /// What an [`Analysis`] found for one nonterminal.
@@ -117,12 +117,12 @@ impl Analysis {
         let grammar = &run.vocabulary.grammar;
         for helper in (0..grammar.symbol_count()).filter(|&it| grammar.is_helper(it)) {
             let part = &mut findings[helper as usize];
-            let (clashes, cyclic) = (std::mem::take(&mut part.clashes), part.cyclic);
+            let (conflicts, cyclic) = (std::mem::take(&mut part.conflicts), part.cyclic);
             let owner = &mut findings[grammar.owner(helper) as usize];
-            owner.clashes.extend(clashes);
+            owner.conflicts.extend(conflicts);
             owner.cyclic = owner.cyclic.or(cyclic);
         }
-        findings.iter_mut().for_each(|it| it.clashes.sort_unstable());
+        findings.iter_mut().for_each(|it| it.conflicts.sort_unstable());
     }
 
     fn read_symbols(&mut self) -> Result<()> {
@@ -152,11 +152,12 @@ impl Analysis {
         table.rows("first")?.iter().for_each(|row| findings[row[0] as usize].first.push(row[1]));
         table.rows("follow")?.iter().for_each(|row| findings[row[0] as usize].follow.push(row[1]));
         for row in table.rows("selects")?.iter() {
-            findings[row[0] as usize].clashes.push((ranks[row[1] as usize], row[2]));
+            findings[row[0] as usize].conflicts.push((ranks[row[1] as usize], row[2]));
         }
-        for Findings { clashes, .. } in findings {
-            clashes.sort_unstable();
-            *clashes = cells(clashes).filter(|cell| cell.len() > 1).flatten().copied().collect();
+        for Findings { conflicts, .. } in findings {
+            conflicts.sort_unstable();
+            *conflicts =
+                cells(conflicts).filter(|cell| cell.len() > 1).flatten().copied().collect();
         }
         Ok(())
     }
@@ -191,7 +192,7 @@ impl Analysis {
 
     /// Whether the next word always decides between the productions that are used in sentences.
     pub fn is_ll1(&self) -> bool {
-        self.findings.iter().all(|it| it.clashes.is_empty())
+        self.findings.iter().all(|it| it.conflicts.is_empty())
     }
 
     fn sorted(&self, kind: SymbolKind) -> impl Iterator<Item = Symbol> {
@@ -319,7 +320,7 @@ impl<'a> Nonterminal<'a> {
 
     /// Its LL(1) conflicts, one for each word, in the order of [`follow`](Self::follow).
     pub fn conflicts(self) -> impl Iterator<Item = Conflict> {
-        cells(&self.findings().clashes).map(move |cell| Conflict {
+        cells(&self.findings().conflicts).map(move |cell| Conflict {
             word: self.analysis.word(cell[0].0).map(str::to_owned),
             productions: cell.iter().map(|&(_, it)| self.analysis.cite(it)).collect(),
         })
@@ -327,7 +328,7 @@ impl<'a> Nonterminal<'a> {
 
     /// How many LL(1) conflicts it has, without the cost of writing them out.
     pub fn conflict_count(self) -> usize {
-        cells(&self.findings().clashes).count()
+        cells(&self.findings().conflicts).count()
     }
 }
 

@@ -87,7 +87,9 @@ impl Parse {
                 Verdict::Accept => {
                     let trees = parse.trees(TREES_COMPARED).unwrap_or_default();
                     let explanations = trees.iter().map(|tree| clashes_in(grammar, tree));
-                    return Ok(explanations.min_by_key(|it| oddness(it)).unwrap_or_default());
+                    return Ok(explanations
+                        .min_by_key(|it| implausibility(it))
+                        .unwrap_or_default());
                 }
                 _ => break,
             }
@@ -96,8 +98,9 @@ impl Parse {
     }
 }
 
-/// Words that disagree are a likelier fault than a production that does not fit.
-fn oddness(clashes: &[Clash]) -> (usize, usize) {
+/// Ranks explanations. Fewer clashes are likelier, and so is a clash between words, as against one
+/// with a production.
+fn implausibility(clashes: &[Clash]) -> (usize, usize) {
     let sides = clashes.iter().flat_map(|clash| &clash.sides);
     (clashes.len(), sides.filter(|side| side.words.is_none()).count())
 }

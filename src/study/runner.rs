@@ -71,7 +71,7 @@ impl Runner {
             .with_help("lower `Bounds::max_length`, or raise `Limits::timeout`")
     }
 
-    pub fn out_of_room(&self) -> Error {
+    pub fn out_of_items(&self) -> Error {
         let message = format!("the limit of {} items was reached", self.bounds.limits.max_items);
         let bounds = if self.bounds.max_steps.is_some() { " or `Bounds::max_steps`" } else { "" };
         Error::new(ErrorKind::Limit, message)
@@ -107,7 +107,7 @@ impl Runner {
     fn check_finished(&self, run: &Run) -> Result<()> {
         match run.chart.stop {
             _ if run.chart.lists.structures.overgrown_category().is_some() => run.check_finished(),
-            Some(Stop::Items) => Err(self.out_of_room()),
+            Some(Stop::Items) => Err(self.out_of_items()),
             Some(Stop::Time) => Err(self.out_of_time()),
             _ => run.check_finished(),
         }

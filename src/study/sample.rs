@@ -105,7 +105,8 @@ impl Lengths {
 
     fn draw(&self, random: &mut Rng, runner: &Runner, vocabulary: &Vocabulary) -> Result<Shape> {
         let grammar = &vocabulary.grammar;
-        let fits = |production: u32, before: usize, length: u32| {
+        // Whether the symbols of a production after the first `before` derive `length` words.
+        let rest_can_have = |production: u32, before: usize, length: u32| {
             self.of_rest[vocabulary.dotted(production, before) as usize]
                 .binary_search(&length)
                 .is_ok()
@@ -124,11 +125,13 @@ impl Lengths {
             // A draw can go round a cycle for a long time.
             runner.limits()?;
             let mut choices = self.productions[symbol as usize].clone();
-            choices.retain(|&production| fits(production, 0, length));
+            choices.retain(|&production| rest_can_have(production, 0, length));
             let (production, first_child) = (*pick(random, &choices), pending.len());
             for (element, after) in grammar.production(production).rhs.iter().zip(1..) {
                 let mut shares = self.of_symbol[element.symbol as usize].clone();
-                shares.retain(|&share| share <= length && fits(production, after, length - share));
+                shares.retain(|&share| {
+                    share <= length && rest_can_have(production, after, length - share)
+                });
                 let share = *pick(random, &shares);
                 pending.push((element.symbol, share));
                 length -= share;

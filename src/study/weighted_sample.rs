@@ -73,11 +73,11 @@ impl Sampler {
 
     fn draw(&mut self) -> Result<Vec<Symbol>> {
         /// How many symbols one draw may expand, over all its tries.
-        const PATIENCE: u32 = 2_000_000;
+        const MOST_EXPANSIONS: u32 = 2_000_000;
         self.runner.start_clock(Duration::ZERO);
         let is_context_free = self.runner.grammar.needed_formalism() == Formalism::ContextFree;
         let mut steps_left =
-            if is_context_free && self.all_strings.is_none() { PATIENCE } else { 0 };
+            if is_context_free && self.all_strings.is_none() { MOST_EXPANSIONS } else { 0 };
         while steps_left > 0 {
             if let Some(words) = self.try_expanding(&mut steps_left) {
                 return Ok(words);
@@ -133,7 +133,7 @@ impl Sampler {
             grammar.symbols(SymbolKind::Word).map(|it| grammar.name(it)).collect();
         let length = if words.is_empty() { 0 } else { bounds.max_length };
         if words.len() as u64 * u64::from(length) > bounds.limits.max_items {
-            return Err(self.runner.out_of_room());
+            return Err(self.runner.out_of_items());
         }
         let edges_at =
             |at: u32| words.iter().map(move |&it| LatticeEdge::new(at, at + 1, Some(it)));

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::doubts;
 use super::model::ANY_CATEGORY;
+use super::warnings;
 use crate::error::{Error, ErrorKind, Excerpt, Result, Warning};
 use crate::grammar::builder::{Builder, Draft};
 use crate::grammar::message::Span;
@@ -129,7 +129,7 @@ pub(super) fn collect<'t>(
         builder.start = Some((name.to_owned(), span));
     }
     builder.formalism = (has_features || is_declared).then_some(Formalism::Features);
-    let slips = doubts::find(source, &structures, &mentions, dropped, |name| {
+    let slips = warnings::find(source, &structures, &mentions, dropped, |name| {
         has_names && builder.content.symbols.find(SymbolKind::Nonterminal, name).is_some()
     });
     warnings.into_iter().chain(slips).for_each(|warning| builder.warn(warning));

@@ -2,13 +2,13 @@
 //!
 //! The grammar's productions are the context-free *backbone*, which has only the names of the
 //! categories. `model` works with the features that are kept beside it. `text` and `json` read the two
-//! file formats into `collector`, which builds the grammar, and `doubts` finds likely slips.
+//! file formats into `collector`, which builds the grammar, and `warnings` finds likely slips.
 
 mod collector;
-mod doubts;
 mod json;
 mod model;
 mod text;
+mod warnings;
 
 pub(super) use json::read_json;
 pub(super) use text::read_text;

@@ -45,7 +45,7 @@ impl Parser {
         let words = Vec::from_iter(words.iter().map(AsRef::as_ref).collect::<BTreeSet<&str>>());
         let mut evidence = [(); 4].map(|()| Evidence::holds(0));
         if let Err(error) = run([self, other], &words, bounds, &mut evidence) {
-            evidence.iter_mut().for_each(|it| it.doubt(|| error.to_string()));
+            evidence.iter_mut().for_each(|it| it.mark_unknown(|| error.to_string()));
         }
         let check = |((name, statement), evidence)| Check::new(name, statement, Ok(evidence));
         CLAIMS.into_iter().zip(evidence).map(check).collect()
@@ -132,7 +132,8 @@ fn run(
         let other = runner.parse_input(parsers[1], input.clone())?;
         if let Some(reason) = mine.reason().or(other.reason()) {
             let all = [&mut *verdicts, counts, weights, trees];
-            all.into_iter().for_each(|it| it.doubt(|| format!("on `{}`, {reason}", shown())));
+            all.into_iter()
+                .for_each(|it| it.mark_unknown(|| format!("on `{}`, {reason}", shown())));
             continue;
         }
         let both = Both { parses: [&mine, &other], other_name, shown: &shown };
@@ -181,7 +182,7 @@ impl Both<'_> {
                 }
             }
             [Err(error), _] | [_, Err(error)] => {
-                evidence.doubt(|| format!("on `{}`, {error}", (self.shown)()));
+                evidence.mark_unknown(|| format!("on `{}`, {error}", (self.shown)()));
             }
         }
     }

@@ -57,13 +57,14 @@ impl Check {
     pub(super) fn new(name: &str, statement: &str, evidence: Result<Evidence>) -> Check {
         let Evidence { status, compared, witness, note } = evidence.unwrap_or_else(|error| {
             let mut evidence = Evidence::holds(0);
-            evidence.doubt(|| error.to_string());
+            evidence.mark_unknown(|| error.to_string());
             evidence
         });
         Check { name: name.into(), statement: statement.into(), status, compared, witness, note }
     }
 }
 
+/// What has been found so far for one [`Check`].
 #[derive(Clone)]
 pub struct Evidence {
     pub status: CheckStatus,
@@ -106,7 +107,7 @@ impl Evidence {
         self.status == CheckStatus::Fails
     }
 
-    /// Only the first failure is kept.
+    /// Notes that the check fails on `witness`. An earlier failure is kept instead.
     pub fn refute(&mut self, witness: String, note: String) {
         if !self.has_failed() {
             (self.status, self.witness, self.note) =
@@ -114,8 +115,8 @@ impl Evidence {
         }
     }
 
-    /// Only the first doubt is kept, and a failure outranks it.
-    pub fn doubt(&mut self, reason: impl FnOnce() -> String) {
+    /// Notes that the check could not be settled. An earlier reason or a failure is kept instead.
+    pub fn mark_unknown(&mut self, reason: impl FnOnce() -> String) {
         if self.status == CheckStatus::Holds {
             (self.status, self.note) = (CheckStatus::Unknown, Some(reason()));
         }
@@ -128,11 +129,11 @@ impl Evidence {
         match part.status {
             CheckStatus::Holds => {}
             CheckStatus::Fails => self.refute(part.witness.unwrap_or_default(), note),
-            CheckStatus::Unknown | CheckStatus::Skipped => self.doubt(|| note),
+            CheckStatus::Unknown | CheckStatus::Skipped => self.mark_unknown(|| note),
         }
     }
 
-    /// Says how far a statement was seen to hold.
+    /// If the statement holds, adds a note on how far it was tested.
     pub fn noting(self, note: Option<String>) -> Evidence {
         if self.status == CheckStatus::Holds { Evidence { note, ..self } } else { self }
     }

@@ -25,8 +25,8 @@ pub const CLAIMS: &[Claim] = &[
     ("LL(1)", "`ll1` accepts just the language", |sets| accepts_language(sets, "ll1")),
 ];
 
-/// Every string while there are few. Longer ones mostly go wrong early, so of those only the ones
-/// are taken that go wrong at their last word or not at all.
+/// The inputs to try: every string, up to the length at which they become too many. Most longer
+/// strings fail early, so of those it takes only a viable prefix followed by one word.
 fn inputs(sets: &mut Sets) -> Result<Vec<Vec<Symbol>>> {
     const FEW_STRINGS: u64 = 5_000;
     let (strings, most) = (Strings::over(sets.grammar()), sets.max_length());
@@ -37,7 +37,7 @@ fn inputs(sets: &mut Sets) -> Result<Vec<Vec<Symbol>>> {
     for prefix in prefixes.iter().filter(|prefix| prefix.len() < most) {
         inputs.extend(strings.words().iter().map(|&word| [prefix, &[word][..]].concat()));
         if inputs.len() as u64 > sets.runner.bounds.limits.max_items {
-            return Err(sets.runner.out_of_room());
+            return Err(sets.runner.out_of_items());
         }
     }
     let mut inputs = Vec::from_iter(inputs);
@@ -50,19 +50,21 @@ fn on_inputs(
     schema: &str,
     test: impl Fn(&Sets, &[Symbol], &Parse) -> Result<Evidence>,
 ) -> Result<Evidence> {
-    const ITEMS_IN_ALL: u64 = 10;
+    /// All inputs together may derive this many times the limit on items.
+    const ITEM_LIMIT_MULTIPLE: u64 = 10;
     let parser = sets.runner.parser(&Schema::built_in(schema)?)?;
     if let Some(reason) = parser.unsupported() {
         return Ok(Evidence::skipped(reason));
     }
-    let mut room = parser.limits().max_items.saturating_mul(ITEMS_IN_ALL);
+    let mut items_left = parser.limits().max_items.saturating_mul(ITEM_LIMIT_MULTIPLE);
     let (mut evidence, inputs) = (Evidence::holds(0), inputs(sets)?);
     for input in &inputs {
         let parse = sets.runner.parse(&parser, input)?;
         if let Some(reason) = parse.reason() {
             return Err(Error::new(ErrorKind::Limit, reason));
         }
-        room = room.checked_sub(parse.items()).ok_or_else(|| sets.runner.out_of_room())?;
+        items_left =
+            items_left.checked_sub(parse.items()).ok_or_else(|| sets.runner.out_of_items())?;
         evidence.add(test(sets, input, &parse)?);
         if evidence.has_failed() {
             evidence.note =

@@ -43,7 +43,7 @@ impl Grammar {
         let mut sets =
             Sets::new(&self.read_as(schema.formalism()), Bounds { max_steps: None, ..bounds });
         if let Err(error) = run(&mut sets, schema, &mut evidence) {
-            evidence.iter_mut().for_each(|it| it.doubt(|| error.to_string()));
+            evidence.iter_mut().for_each(|it| it.mark_unknown(|| error.to_string()));
         }
         let check = |((name, statement), evidence)| Check::new(name, statement, Ok(evidence));
         CLAIMS.into_iter().zip(evidence).map(check).collect()
@@ -76,7 +76,7 @@ fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 4]) -> Result
                 let right =
                     reference.as_ref().map(|it| sets.runner.parse(it, &string)).transpose()?;
                 match parse.reason() {
-                    Some(reason) => trees.doubt(|| format!("on `{}`, {reason}", shown())),
+                    Some(reason) => trees.mark_unknown(|| format!("on `{}`, {reason}", shown())),
                     None => {
                         let right = right.filter(|it| it.reason().is_none());
                         check_trees(&parse, right.as_ref(), shown, trees);
@@ -86,26 +86,27 @@ fn run(sets: &mut Sets, schema: &Schema, evidence: &mut [Evidence; 4]) -> Result
             (Verdict::Accept, false, None) => {
                 concerned.refute(shown(), "is accepted, but is no sentence: unsound".to_owned());
             }
-            (Verdict::Accept, false, Some(cut)) => concerned.doubt(|| cut.to_string()),
+            (Verdict::Accept, false, Some(cut)) => concerned.mark_unknown(|| cut.to_string()),
             (Verdict::Reject, true, _) => {
                 concerned.refute(shown(), "is a sentence, but is rejected: incomplete".to_owned());
             }
             (Verdict::Reject, false, _) => {}
-            _ => concerned.doubt(|| format!("on `{}`, {}", shown(), parse.reason().unwrap_or(""))),
+            _ => concerned
+                .mark_unknown(|| format!("on `{}`, {}", shown(), parse.reason().unwrap_or(""))),
         }
     }
     if let Some(cut) = slice.cut {
-        complete.doubt(|| cut.to_string());
+        complete.mark_unknown(|| cut.to_string());
     }
     if complete.status == CheckStatus::Unknown {
-        trees.doubt(|| "not every sentence has a verdict".to_owned());
+        trees.mark_unknown(|| "not every sentence has a verdict".to_owned());
     } else if trees.compared == 0 && trees.status == CheckStatus::Holds {
         *trees = Evidence::skipped("it listed no tree");
     }
     if counter.is_none() {
         *counts = Evidence::skipped("no other schema can count these trees");
     } else if complete.status == CheckStatus::Unknown {
-        counts.doubt(|| "not every sentence has a verdict".to_owned());
+        counts.mark_unknown(|| "not every sentence has a verdict".to_owned());
     } else if counts.compared == 0 && counts.status == CheckStatus::Holds {
         *counts = Evidence::skipped("it accepted no sentence");
     } else if let Some(Counter::Parser(reference)) = counter {
@@ -178,7 +179,9 @@ fn compare_counts(
     evidence: &mut Evidence,
 ) {
     match whole_count(parse).and_then(|found| Ok((found, counter.count(sets, sentence)?))) {
-        Err(error) => evidence.doubt(|| format!("on `{}`, {error}", sets.show_words(sentence))),
+        Err(error) => {
+            evidence.mark_unknown(|| format!("on `{}`, {error}", sets.show_words(sentence)))
+        }
         Ok((found, right)) => {
             evidence.compared += 1;
             if found != right {

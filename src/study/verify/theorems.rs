@@ -91,21 +91,22 @@ fn lemma_4(sets: &mut Sets) -> Result<Evidence> {
 /// The derivations whose item, if they have one, is within the bound: an item spends words on its
 /// left context too. So a derivation that is missing from these is not just beyond the edge.
 fn within_reach(sets: &Sets, items: &Set, derivations: &Set) -> Set {
-    let mut room: HashMap<Symbol, usize> = HashMap::new();
+    // For each nonterminal, the most words that an item of it can have after its left context.
+    let mut most_words: HashMap<Symbol, usize> = HashMap::new();
     for item in items {
         if let Shape::Item { context, dotted, .. } = item {
-            let most = room.entry(left_side(sets, *dotted)).or_default();
+            let most = most_words.entry(left_side(sets, *dotted)).or_default();
             *most = (sets.max_length() - context.len()).max(*most);
         }
     }
     let is_word = |symbol: &&Symbol| sets.grammar().kind(**symbol) == SymbolKind::Word;
-    let fits = |shape: &&Shape| match shape {
-        Shape::Derivation(root, form) => {
-            room.get(root).is_some_and(|&room| form.iter().take_while(is_word).count() <= room)
-        }
+    let is_within_bound = |shape: &&Shape| match shape {
+        Shape::Derivation(root, form) => most_words
+            .get(root)
+            .is_some_and(|&most| form.iter().take_while(is_word).count() <= most),
         _ => false,
     };
-    derivations.iter().filter(fits).cloned().collect()
+    derivations.iter().filter(is_within_bound).cloned().collect()
 }
 
 #[cfg(test)]

@@ -35,9 +35,9 @@ pub fn check_trees(
         (Err(error), Some((_, Ok(_)))) if error.kind() == ErrorKind::NoTrees => {
             Some(format!("gets no trees: {error}"))
         }
-        (Err(error), _) => return evidence.doubt(|| format!("on `{}`, {error}", witness())),
+        (Err(error), _) => return evidence.mark_unknown(|| format!("on `{}`, {error}", witness())),
         (_, Some((_, Err(error)))) if !has_no_best => {
-            return evidence.doubt(|| format!("on `{}`, {error}", witness()));
+            return evidence.mark_unknown(|| format!("on `{}`, {error}", witness()));
         }
         (Ok(own), listed) => {
             evidence.compared += own.len();

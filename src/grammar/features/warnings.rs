@@ -15,15 +15,15 @@ pub(super) fn find(
 ) -> Vec<Warning> {
     let (features, values) = (mentions.features(structures), mentions.values(structures));
     let is_value = |mention: &Mention<'_>| !is_category(mention.name.trim_matches('\''));
-    let mut doubts = Vec::new();
-    doubts.extend(used_once(source, "feature", &features, |_| true));
-    doubts.extend(used_once(source, "value", &values, is_value));
+    let mut warnings = Vec::new();
+    warnings.extend(used_once(source, "feature", &features, |_| true));
+    warnings.extend(used_once(source, "value", &values, is_value));
     for name in dropped.iter().filter(|name| !mentions.dropped.contains(*name)) {
         let message = format!("{} has no feature `{}` to drop", source.file, shorten(name));
         let error = Error::new(ErrorKind::Usage, message);
-        doubts.push(suggest(error, name, features.iter().map(|it| it.name)));
+        warnings.push(suggest(error, name, features.iter().map(|it| it.name)));
     }
-    doubts.into_iter().map(Warning).collect()
+    warnings.into_iter().map(Warning).collect()
 }
 
 /// One warning for all, placed at the likeliest slip: a name that is close to a common one.
