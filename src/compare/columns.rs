@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::comparison::Comparison;
 use super::summary::{Cost, Summary};
-use crate::Verdict;
 use crate::display::{self, printable};
+use crate::driver::Verdict;
 
 /// One cell in [`Comparison::rows`].
 #[derive(Clone, Debug, PartialEq)]

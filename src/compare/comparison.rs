@@ -8,7 +8,10 @@ use super::disagreement::{Disagreement, finished};
 use super::race::{CompareOptions, Race};
 use super::summary::Summary;
 use crate::display::{self, OptionNamer};
-use crate::{Entry, Error, ErrorKind, Formalism, Grammar, Input, Record, Result, Schema};
+use crate::error::{Error, ErrorKind, Result};
+use crate::grammar::{Entry, Formalism, Grammar, Input};
+use crate::record::Record;
+use crate::schema::Schema;
 
 /// Runs `schemata` on the same inputs, with the default [`CompareOptions`].
 ///

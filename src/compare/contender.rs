@@ -3,7 +3,11 @@
 use std::time::Duration;
 
 use super::corpus::Case;
-use crate::{Error, Parse, Parser, Record, Schema, Tree, Verdict};
+use crate::driver::{Parse, Parser, Verdict};
+use crate::error::Error;
+use crate::record::Record;
+use crate::schema::Schema;
+use crate::tree::Tree;
 
 /// One schema, with its result for each case of the corpus.
 pub struct Contender {

@@ -1,7 +1,10 @@
 //! The inputs of a comparison, read whole: every schema goes through them.
 
 use crate::display::{self, printable};
-use crate::{Entry, Facts, Grammar, Input, Parse, Parser, Record, Result};
+use crate::driver::{Parse, Parser};
+use crate::error::Result;
+use crate::grammar::{Entry, Facts, Grammar, Input};
+use crate::record::Record;
 
 /// The inputs of a [`Comparison`](crate::Comparison), in files that each have their own grammar.
 #[derive(Clone, Debug, Default)]

@@ -7,7 +7,11 @@ use std::time::{Duration, Instant};
 
 use super::contender::{Cell, Contender, identity};
 use super::corpus::{Case, Corpus, File};
-use crate::{Interrupt, Parse, Parser, ParserOptions, Record, Request, Result, Schema, Verdict};
+use crate::budget::Interrupt;
+use crate::driver::{Parse, Parser, ParserOptions, Verdict};
+use crate::error::Result;
+use crate::record::{Record, Request};
+use crate::schema::Schema;
 
 const BUDGET: Duration = Duration::from_secs(6);
 /// By default one input may use up only this part of the budget.

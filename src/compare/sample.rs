@@ -9,7 +9,8 @@ use super::comparison::Comparison;
 use super::contender::Contender;
 use super::corpus::Case;
 use crate::display::{self, printable, trees_as_svg};
-use crate::{Parse, ProofStep, RuleStats};
+use crate::driver::{Parse, RuleStats};
+use crate::proof::ProofStep;
 
 const MOST_SAMPLES: usize = 8;
 /// A heat map has at most this many rows. On a longer input each stands for several positions.

@@ -6,8 +6,8 @@ use num_bigint::BigUint;
 
 use super::contender::{Cell, Contender};
 use super::corpus::Corpus;
-use crate::Verdict;
 use crate::display::plural;
+use crate::driver::Verdict;
 
 /// Two points always lie on a line, so they show nothing.
 const FEWEST_LENGTHS: usize = 3;

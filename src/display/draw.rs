@@ -6,7 +6,7 @@ use anstyle::Style;
 
 use super::layout::{Layout, Placed};
 use super::text::printable;
-use crate::Tree;
+use crate::tree::Tree;
 
 const STRONG: Style = Style::new().bold();
 

@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, Placed};
 use super::text::printable;
-use crate::Tree;
+use crate::tree::Tree;
 
 // The sizes of an SVG, in pixels. A character of a monospace font is about 0.6 of its size wide.
 const FONT_SIZE: usize = 14;

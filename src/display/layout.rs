@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::text::{self, printable};
-use crate::{Tree, Visit};
+use crate::tree::{Tree, Visit};
 
 /// The columns between neighbouring subtrees.
 const GAP: usize = 2;

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::export::dot_escape;
 use super::text;
-use crate::Proof;
+use crate::proof::Proof;
 
 /// A step, with the numbers that a reader sees: they count from 1.
 #[derive(Debug, Serialize)]

@@ -2,8 +2,9 @@
 
 use super::request::Request;
 use super::result::Record;
+use crate::driver::Parser;
+use crate::grammar::{Case, Input};
 use crate::pool::{self, Footprint};
-use crate::{Case, Input, Parser};
 
 impl Footprint for Input {
     fn bytes(&self) -> usize {

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use crate::{Parse, Tree, Value};
+use crate::driver::Parse;
+use crate::notation::Value;
+use crate::tree::Tree;
 
 /// One tree of a [`Record`].
 #[derive(Clone, Debug, Serialize)]

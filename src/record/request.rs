@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Tree;
+use crate::tree::Tree;
 
 /// What a [`Record`](crate::Record) holds beyond the verdict. The default asks for nothing.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

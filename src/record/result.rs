@@ -7,10 +7,12 @@ use serde_json::value::RawValue;
 
 use super::parts::{LogWeight, TreeRecord, TupleRecord, raw};
 use super::request::Request;
+use crate::answers::{Marginal, NextWord};
 use crate::display::{OptionNamer, rename_options};
-use crate::{
-    Clash, Error, ErrorKind, Marginal, NextWord, Parse, Result, RuleStats, Value, Verdict,
-};
+use crate::driver::{Parse, RuleStats, Verdict};
+use crate::error::{Error, ErrorKind, Result};
+use crate::notation::Value;
+use crate::study::Clash;
 
 /// The result for one input. It serialises as a line of `chartlog batch`, without the keys that
 /// are empty.
