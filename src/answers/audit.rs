@@ -15,8 +15,8 @@ use crate::tree::{Tree, Visit};
 const LARGEST_WITNESS: u64 = 1 << 16;
 
 impl Reader<'_> {
-    /// What can be seen in one pass over the goal's forest, for answers that list no trees: a
-    /// derivation that is reached in two ways, and the words of one tree.
+    /// Checks the rules for an answer that lists no trees, in one pass over the goal's forest. It
+    /// looks for a derivation that has two proofs, and compares one tree's words with the input.
     pub fn audit(&self) -> Result<()> {
         if self.trusts_rules() {
             return Ok(());

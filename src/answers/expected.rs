@@ -19,7 +19,8 @@ pub struct Expected {
 }
 
 impl Parser {
-    /// A failure is not kept, since a parser with other limits may share the grammar.
+    /// The rules that explain rejections, prepared at first use. A failure is not kept, since a
+    /// parser with higher limits may share this one's preparation.
     fn explainer(&self) -> Result<&Prepared> {
         if let Some(explainer) = self.shared.explainer.get() {
             return Ok(explainer);

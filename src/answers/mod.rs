@@ -1,16 +1,17 @@
-//! What a parse says about its derivations: counts, trees, weights, marginals and samples.
+//! The questions that a `Parse` answers beyond its verdict: counts, trees, weights, marginals,
+//! samples, prefix weights, and where a rejected input went wrong.
 //!
 //! `proof` packs the proofs into a forest, and `forest` has the algorithms, which know leaves only
-//! by number. This folder joins the two to the grammar and the input.
+//! by number. This folder joins the two to the grammar and the input. Start with `goal`, and then
+//! `reader`, whose `Reader` holds a forest and the budget for one question about it.
 //!
-//! Start with `goal`, which has the methods of `Parse`. `tuples` has the same questions for each
-//! tuple of a relation, and `marginals` the expected uses. All work through a `reader`, which gets
-//! the forest. `shape` turns one derivation into a tree, and `audit` finds the faults of a user's
-//! rules that would otherwise give a wrong answer in silence, with `words` to compare a tree's
-//! words with the input. `edges` shows the parts of a lattice, and `prefix` is the public face of
-//! parsing word by word. `features` labels the nodes of a feature grammar's trees, and
-//! `unknown_words` shows the words that a stand-in was parsed for. `expected` says where a
-//! rejected input went wrong.
+//! | Job | Files |
+//! |---|---|
+//! | Ask about the goal | `goal` for counts, trees and inside weights, with `production` for a user's semiring. `marginals` for expected uses and samples |
+//! | Ask about each tuple of a relation | `tuples` |
+//! | Turn a derivation into a tree | `shape`. `features` labels its nodes, `unknown_words` puts back the words that a stand-in replaced, and `edges` shows the parts of a lattice |
+//! | Find faults in a user's rules that would give a wrong answer in silence | `audit`, and `words`, which compares a tree's words with the input |
+//! | Run other rules on the same input | `expected` explains a rejection, and `prefix` parses word by word |
 
 mod audit;
 mod edges;

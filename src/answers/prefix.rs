@@ -58,7 +58,8 @@ impl Parser {
         Ok(Prefix { parser: self.clone(), log_weights: vec![rounded(state.log_weight)], state })
     }
 
-    /// A failure is not kept, since a parser with other limits may share the grammar.
+    /// The grammar's part of the work, done at first use. A failure is not kept, since a parser
+    /// with higher limits may share this one's preparation.
     fn prefix_model(&self) -> Result<Arc<Model>> {
         if let Some(model) = self.shared.prefix_model.get() {
             return Ok(model.clone());

@@ -1,8 +1,8 @@
 //! Limits on time and memory.
 //!
-//! [`Limits`] is what a user asks for. A [`Budget`] is what is left of that for one piece of work:
-//! recognition, a search for proofs, a pass over the forest or writing out an answer. Start with
-//! `spending.rs`. An [`Interrupt`] ends a budget early.
+//! [`Limits`] (`limits.rs`) is what a user asks for. A [`Budget`] (`spending.rs`) is what is left of
+//! that for one piece of work: recognition, a search for proofs, a pass over the forest or writing
+//! out an answer. An [`Interrupt`] (`interrupt.rs`) ends a budget early. Start with `spending.rs`.
 
 mod interrupt;
 mod limits;

@@ -1,7 +1,8 @@
-//! What `parse` and `explain` say to a person: `report.rs` about any result, `rejection.rs` about
-//! where a sentence fails, `cure.rs` about flags that would help,
-//! `prefix.rs` about surprisal and next words, and `tuples.rs` about a
-//! queried relation. Trees, proofs and tables are drawn by `chartlog::display`.
+//! What `parse` and `explain` say to a person.
+//!
+//! Start with `report.rs`, which describes any result. `rejection.rs` shows where a sentence fails,
+//! and `cure.rs` the flags that would help. `prefix.rs` shows surprisal and next words, and
+//! `tuples.rs` a queried relation. Trees, proofs and tables are drawn by `chartlog::display`.
 
 pub mod cure;
 mod prefix;

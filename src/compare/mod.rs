@@ -1,9 +1,15 @@
 //! Runs schemata side by side: do they agree on these inputs, and what does each cost?
 //!
-//! Start at `comparison.rs`. It takes the inputs (`corpus.rs`), runs each schema on them within a
-//! budget (`race.rs`, giving a `contender.rs`), and looks for a `disagreement.rs`. `summary.rs` adds
-//! up one schema's figures, and `columns.rs` arranges them in tables. `page.rs` writes the HTML
-//! page, with the inputs that `sample.rs` picks.
+//! A *contender* is one schema with its results, and a *cell* is its result for one input. Start at
+//! `comparison.rs`, which has the public type and calls the rest.
+//!
+//! | Job | Files |
+//! |---|---|
+//! | Hold the inputs | `corpus` |
+//! | Run each schema on them, within its share of time | `race`, which fills in a `contender` |
+//! | Find an input on which they differ | `disagreement` |
+//! | Make the tables | `summary` adds up one schema's figures, and `columns` arranges them |
+//! | Write the HTML page | `page`, with the inputs that `sample` picks to show in detail |
 
 mod columns;
 mod comparison;

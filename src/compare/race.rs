@@ -17,8 +17,9 @@ const BUDGET: Duration = Duration::from_secs(6);
 /// By default one input may use up only this part of the budget.
 const INPUTS_PER_BUDGET: u32 = 3;
 const MAX_ITEMS: u64 = 8_000_000;
-/// How many trees of an input are listed and checked: at most so many, with so many words in all.
+/// The most trees of one input that are listed and checked.
 const MOST_TREES: usize = 200;
+/// The most words in all those trees together, so a long input gets fewer trees.
 const MOST_WORDS: usize = 4000;
 
 /// How a [`Comparison`](crate::Comparison) is run.
@@ -33,7 +34,7 @@ pub struct CompareOptions {
     pub threads: usize,
     /// Whether to find the share of items that a parse uses, which takes a search of each chart.
     pub count_used: bool,
-    /// Whether to leave out the schemata that support none of the grammars, unless all are such.
+    /// Whether to leave out the schemata that support none of the grammars, unless none would remain.
     pub drop_unsupported: bool,
 }
 

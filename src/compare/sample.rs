@@ -112,7 +112,7 @@ fn detail(
         items: cell.record.items,
         ..Detail::default()
     };
-    // What ran out once would only use up its time again.
+    // An input that reached a limit is not parsed again, since it would only reach it again.
     let Some(parse) = cell.is_answered().then(|| contender.parse_again(case)).flatten() else {
         return outline;
     };

@@ -116,7 +116,7 @@ impl<'a> Summary<'a> {
         notes.iter().filter(|note| note.0).map(|note| note.1).collect::<Vec<_>>().join(", ")
     }
 
-    /// The same at length: the reason for the shortest input that has one.
+    /// Why results are missing, in a sentence: the reason of the shortest input that has one.
     pub fn reason(&self) -> Option<String> {
         let cells = self.corpus.cases.iter().zip(self.cells());
         let reasons = cells.filter_map(|(case, cell)| Some((case, cell.record.reason.as_ref()?)));

@@ -1,11 +1,13 @@
 //! The thin driver: loads facts, runs the rules to their least fixpoint and queries the goal.
 //!
-//! `given` and `user_facts` turn a grammar and an input into tuples, with `given_mcfg` and
-//! `given_features` for those formalisms. `run` hands them to the engine, once for the grammar and
-//! then for each input, and `verdict` judges the result. `parser` and `parse` are the public face of
-//! those two phases, and `chart` adds queries and proofs. Questions about trees are in `answers`.
+//! Start with `run.rs`. It runs the engine in two phases: once for the grammar, which gives a
+//! `Prepared`, and then for each input, which gives a `Run`. `verdict` judges that run. `parser` and
+//! `parse` are the public face of the two phases, and `chart` adds queries and proofs. Questions
+//! about trees are in `answers`.
 //!
-//! Start with `run.rs`.
+//! `given` turns a grammar and an input into tuples, with `given_mcfg` and `given_features` for
+//! those formalisms. `user_facts` loads the relations that a schema declares with `#[input]`, and
+//! `fact_check` tries a file's facts on them before any input is parsed.
 
 mod chart;
 mod fact_check;

@@ -40,10 +40,11 @@ pub struct Parser {
     pub(super) facts: Arc<Facts>,
 }
 
+/// What a parser shares with its clones, even those with other limits or facts.
 pub(crate) struct Shared {
     /// The verdict and reason of every input, if the grammar alone settles them.
     pub refusal: Option<(Verdict, String)>,
-    /// The rules that explain rejections, prepared at the first.
+    /// The rules that explain rejections, prepared when first needed.
     pub explainer: OnceLock<Prepared>,
     /// What prefix weights need of the grammar, worked out when first asked for.
     pub prefix_model: OnceLock<Arc<prefix::Model>>,
@@ -144,6 +145,8 @@ impl Parser {
     }
 }
 
+/// The verdict and reason that every input gets, if the schema does not support the grammar or
+/// preparing it reached a limit.
 fn refusal(grammar: &Grammar, schema: &Schema, prepared: &Prepared) -> Option<(Verdict, String)> {
     if schema.uses_grammar() && !grammar.can_be_read_as(schema.formalism()) {
         let advice = Schema::default_for(grammar)

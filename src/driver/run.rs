@@ -23,7 +23,7 @@ pub struct Run {
     pub vocabulary: Vocabulary,
     pub chart: Arc<Chart>,
     pub limits: Limits,
-    /// The limit without the allowance for a grammar, as messages name it.
+    /// The limit on items that the user set, for messages. In a grammar's run, `limits` is higher.
     max_items_asked: u64,
     /// The words of the input that the grammar lacks.
     pub unknown_words: Vec<Symbol>,
@@ -36,7 +36,7 @@ pub struct Run {
 #[derive(Clone)]
 pub struct Prepared {
     pub run: Run,
-    /// For each input.
+    /// The limits for each input. Those of `run` were for the grammar.
     pub limits: Limits,
     pub matcher: WordMatcher,
 }
@@ -75,7 +75,8 @@ impl Prepared {
         Prepared { limits, ..self }
     }
 
-    /// Fails only on facts that do not fit their relations.
+    /// Runs the rules on one input, with `facts` added to its own. This fails only on facts that do
+    /// not fit their relations. If a limit is reached, [`Run::check_finished`] says so.
     pub fn run(&self, input: &Input, facts: &Facts) -> Result<Run> {
         let (schema, limits) = (&self.run.schema, self.limits);
         let mut vocabulary = self.run.vocabulary.clone();
@@ -118,7 +119,8 @@ impl Prepared {
             .map(drop)
     }
 
-    /// Facts that all inputs share have places if they are those of the grammar's file.
+    /// Where the facts for all inputs stand in their file. That is known only if they are the
+    /// grammar's own.
     fn places_of(&self, facts: &Facts) -> FactPlaces {
         let grammar = &self.run.vocabulary.grammar;
         match std::ptr::eq(facts, grammar.facts()) {

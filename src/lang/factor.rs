@@ -71,7 +71,8 @@ enum Cost {
     Filter,
     OneResult,
     ManyResults,
-    /// Shares no variable with what has run. The input is smaller than the grammar.
+    /// Shares no variable with what has run. An input is usually smaller than a grammar, so it is
+    /// scanned first.
     ScanOfInput,
     ScanOfGrammar,
     /// Builds a list that only the head needs.
@@ -162,8 +163,8 @@ impl Factoring<'_> {
         Ok(chain)
     }
 
-    /// For a negation or an aggregate over the rule's own recursion, the first moment at which its
-    /// tuples are all there. The stage's value is a term of the rule.
+    /// For a negation or an aggregate over the rule's own recursion, the stage that it must wait
+    /// for, until all its tuples are there. The stage's value is a term of the rule.
     fn awaited(&self, literal: usize) -> Option<Stage> {
         let literal = Some(&self.rule.body[literal]).filter(|it| it.relation().is_none())?;
         let read = literal.reads()?;
@@ -249,6 +250,7 @@ impl Factoring<'_> {
         chain.bound & !known != 0
     }
 
+    /// The variables of `literal`, if those that are `known` leave it at most one result.
     fn determined(&self, literal: &Literal, known: VarSet) -> VarSet {
         let is_determined = match ops::lower(literal, known, VarSet::MAX) {
             Some(Op::Lookup { access, .. }) => {

@@ -1,13 +1,17 @@
 //! The rule language: from the text of a rule file to a plan, and from there to ascent or LaTeX.
 //!
-//! [`compile`] runs four passes, and is the place to start:
+//! Start with [`compile`], which runs the first three of these passes:
 //!
 //! | Pass | Files | Result |
 //! |---|---|---|
-//! | Read | `include`, `reader`, `bodies`, `expressions`, `cursor`, `lexer` | `syntax`: the statements as written |
-//! | Check | `check`, `attributes`, `enums`, `flatten`, `types`, `quantify`, `roles`, `contributors` | `program`: typed relations and flat rules |
+//! | Read | `include`, `rule_text`, `reader`, `bodies`, `expressions`, `cursor`, `lexer` | `syntax`: the statements as written |
+//! | Check | `check`, `attributes`, `enums`, `flatten`, `types`, `quantify`, `roles`, `contributors` | `program`: typed relations and flat rules, numbered by `ids` |
 //! | Plan | `planner`, `views`, `strata`, `order`, `factor`, `timing` | `plan`: strata of steps, made of `ops` |
 //! | Write | `ascent`, `latex` | text |
+//!
+//! Four small files define what a program can name: `given` the relations that the driver fills,
+//! `unification` the functions on feature structures, `template` the notation of a tuple, and
+//! `weight` the formula for a rule's weight.
 //!
 //! `build.rs` compiles this folder too, so it uses nothing of the crate but its errors.
 

@@ -18,12 +18,12 @@ pub struct Stratum {
     pub derives: Vec<RelationId>,
     /// The finished relations that steps take tuples from, each with the columns of the key.
     pub lookups: Vec<(RelationId, Columns)>,
-    /// The same, where steps only ask whether there is a tuple.
+    /// As `lookups`, where steps only ask whether there is a tuple.
     pub probes: Vec<(RelationId, Columns)>,
-    /// The same for growing relations, which joins and aggregates read.
+    /// As `lookups`, for growing relations, which joins and aggregates read.
     pub joins: Vec<(RelationId, Columns)>,
     pub steps: Vec<Step>,
-    /// If not, the stratum runs once for a grammar and is shared by all inputs.
+    /// Whether it depends on the input. If not, it runs once for a grammar, and all inputs share it.
     pub per_input: bool,
     pub timing: Timing,
     /// The relations whose tuples wait for their stage.
@@ -33,7 +33,7 @@ pub struct Stratum {
 /// When a stratum runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Timing {
-    /// With the others of its phase.
+    /// Once for the grammar, or once for each input, as [`Stratum::per_input`] says.
     #[default]
     Eager,
     /// Once for each word, whichever input has it first.
@@ -47,9 +47,12 @@ pub enum Timing {
 pub struct Stage {
     /// A number, or as `Term::Var` the column that holds it.
     pub value: Term,
+    /// Orders the relations within one stage. See `strata.rs`.
     pub phase: u32,
 }
 
+/// A part of a rule that an engine runs as one: join the `drivers`, run the `ops` in order, and
+/// derive the `head`.
 pub struct Step {
     /// The rule that this step is all or part of.
     pub rule: RuleId,

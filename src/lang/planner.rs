@@ -1,4 +1,24 @@
 //! Plans a program: orders its relations into strata, and factors each rule into steps.
+//!
+//! A *stratum* is a set of relations that depend on each other, and so grow together. Take a
+//! recogniser for productions of the forms `X -> 'a'` and `X -> Y Z`:
+//!
+//! ```text
+//! unary(x, a)     <-- begins(_, d), dot(d, a, e), completes(e, x);
+//! binary(x, y, z) <-- begins(_, d), dot(d, y, e), dot(e, z, f), completes(f, x);
+//! span(x, i, j)   <-- token(i, a, j), unary(x, a);
+//! span(x, i, k)   <-- span(y, i, j), span(z, j, k), binary(x, y, z);
+//! goal()          <-- start(s), length(n), span(s, 0, n);
+//! ```
+//!
+//! Each of the four relations is a stratum. `unary` and `binary` read only the grammar, so they run
+//! once for all inputs. `span` runs for each input, and `goal` when `span` is finished. The second
+//! rule for `span` becomes a step that joins the growing `span` with itself on `j`, and then looks
+//! `(y, z)` up in the finished `binary`. So the stratum lists those three indices. Its recursion
+//! makes no new values, so its tuples are derived in the order of their last positions.
+//!
+//! `strata` finds the order, `factor` makes the steps and works a harder example, and `timing`
+//! picks the strata that need not run for every input.
 
 use super::factor::factor;
 use super::ops::Op;

@@ -36,7 +36,7 @@ fn find_dependence_on_input(program: &mut Program) {
     );
 }
 
-/// A program that marks no item relation has those that depend on the input.
+/// If a program marks no relation as `#[item]`, those that depend on the input are its items.
 /// `#[counted]` has had its effect by now, so it need not keep a relation out of the chart.
 fn choose_items(program: &mut Program) {
     if program.relations.iter().any(|relation| relation.role == Role::Item) {

@@ -57,8 +57,9 @@ fn find_lazy(Plan { program, strata, .. }: &mut Plan) {
 
 /// Whether the rule's conclusions for one word follow from the grammar and that word alone.
 ///
-/// So they do if all that the rule reads of the input has the head's last value last, and is either
-/// `shared` or the one list of `words`. Lists and terms are ruled out, since each input numbers its own.
+/// The word is the last column of the head. Each premise that depends on the input must have the
+/// same word last, and must read either a shared relation or `words`, the one relation that lists
+/// the input's words. Lists and terms are ruled out, since each input numbers its own.
 fn is_about_one_word(
     program: &Program,
     rule: &Rule,

@@ -17,11 +17,14 @@ pub struct Memo {
     warnings: Mutex<BTreeMap<Doubt, String>>,
 }
 
-/// The kinds of warning. Only the first of each kind is kept.
+/// A reason why an answer may be wrong. [`Memo::warn`] keeps the first warning for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Doubt {
+    /// A tree's words are not the input.
     WrongWords,
+    /// One derivation has several proofs, so counts and weights are too high.
     RepeatedDerivation,
+    /// A cycle is so near to diverging that rounding shows in the inside weight.
     ImpreciseWeight,
 }
 

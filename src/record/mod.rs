@@ -5,8 +5,8 @@
 //! `many.rs` makes the records of many inputs on several threads.
 //!
 //! To add a result, add a field at the end of `Request`, which is thereby a flag of the command and
-//! a keyword in Python. Then add a field to `Record`, fill it in `Record::add_answers`, and describe it in
-//! docs/record.schema.json.
+//! a keyword in Python. Then add a field to `Record`, fill it in `Record::add_answers`, and describe
+//! it in docs/record.schema.json. `src/cli/show/report.rs` shows it to a person.
 
 mod json;
 mod many;

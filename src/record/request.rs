@@ -50,7 +50,7 @@ pub struct Request {
 }
 
 impl Request {
-    /// The trees as it asks to see them.
+    /// The trees, without their features if [`bare`](Self::bare) is set.
     pub fn shown(&self, trees: Vec<Tree>) -> Vec<Tree> {
         if self.bare { trees.into_iter().map(Tree::without_features).collect() } else { trees }
     }

@@ -27,7 +27,7 @@ pub struct Schema {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The ascent program that was compiled into the library. Only built-in schemata have one.
+    /// The ascent program that was compiled into the library. Only built-in schemata can have one.
     Compiled,
     /// A chart and an agenda, which need no compiler.
     Agenda,
@@ -85,7 +85,7 @@ impl Schema {
         })
     }
 
-    /// Any compiled file under `rules/`, analyses and semantics included.
+    /// Any file under `rules/`, analyses and semantics included.
     pub(crate) fn internal(name: &str) -> Result<Schema> {
         static PLANS: LazyLock<Vec<OnceLock<Result<Arc<Plan>>>>> =
             LazyLock::new(|| RULE_FILES.iter().map(|_| OnceLock::new()).collect());

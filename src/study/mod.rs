@@ -1,13 +1,18 @@
 //! What can be learnt from a grammar with no input: analyses, semantics, and checks of theorems.
 //!
 //! Every fixpoint is a rule file under `rules/analysis/` or `rules/semantics/`. The code here runs
-//! those files, reads their tuples, and compares sets.
+//! those files, reads their tuples, and compares sets. Start at `runner.rs`, which runs such a file
+//! within the `bounds`.
 //!
-//! Start at `runner.rs`, which runs such a file within `bounds.rs`. `analysis.rs` reads the analyses.
-//! `semantics.rs` reads a semantics into the values of `shape.rs`, which `object.rs` prints. On that
-//! stand `generate.rs` (list them all), `sample.rs` (draw sentences) and `verify/` (compare them).
-//! `hiding.rs` takes the helpers of EBNF out of what is listed, and `weighted_sample.rs` draws by
-//! weights. `clashes.rs` alone has an input: it finds why a feature grammar rejects one.
+//! | Job | Files |
+//! |---|---|
+//! | Analyse: nullable, First, Follow, LL(1) | `analysis` |
+//! | Compute a semantics | `semantics` reads its objects into the values of `shape`, which `object` prints |
+//! | List a semantics | `generate`, with `hiding` to take out the helpers of EBNF |
+//! | Draw random sentences | `sample` draws evenly by length, and `weighted_sample` by weights |
+//! | Check theorems and schemata | `verify/`, with `strings` for the inputs to try |
+//!
+//! `clashes` alone has an input: it finds why a feature grammar rejects one.
 
 mod analysis;
 mod bounds;

@@ -119,7 +119,8 @@ impl Runner {
         run.check_finished().map(|()| run)
     }
 
-    /// The result may be unfinished. With less time left, a second try would get no further.
+    /// Runs a file on the grammar, once. Even an unfinished run is kept, since a second try would
+    /// have less time.
     fn prepare(&mut self, rules: &'static str) -> Result<Prepared> {
         let (limits, schema) = (self.limits()?, Schema::internal(rules)?);
         let prepare = || Prepared::new(&self.grammar, &schema, limits);

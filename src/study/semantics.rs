@@ -144,7 +144,8 @@ impl Runner {
         Ok(Slice { objects, cut })
     }
 
-    /// With divided stacks, the other direction is tried if the one asked for does not end.
+    /// The sentences, and why some may be missing. For a sequential grammar, the other direction is
+    /// tried if the one asked for reaches a limit.
     fn language(
         &mut self,
         direction: Direction,
@@ -164,7 +165,8 @@ impl Runner {
         }
     }
 
-    /// Copied stacks vanish, so they cannot be built from below: they always go top-down.
+    /// An indexed grammar always goes top-down. Its words drop their stacks, so those cannot be
+    /// rebuilt from below.
     fn language_one_way(
         &mut self,
         direction: Direction,

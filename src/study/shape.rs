@@ -35,7 +35,8 @@ pub fn are_words(grammar: &Grammar, symbols: &[Symbol]) -> bool {
     symbols.iter().all(|&symbol| grammar.kind(symbol) == SymbolKind::Word)
 }
 
-/// Each map takes whatever is above its result in the hierarchy, and gives nothing for the rest.
+/// The abstraction maps. Each takes any shape that is more detailed than its result, and gives
+/// `None` for the others.
 impl Shape {
     /// The marks of a tree, or the labels and stack tops of a trace.
     fn marks(&self) -> Option<Vec<Mark>> {

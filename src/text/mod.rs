@@ -2,7 +2,8 @@
 //!
 //! Start at `lines.rs`, which turns bytes into lines in the encoding that `encoding.rs` finds.
 //! `document.rs` collects them, for a file that is read whole. `unicode.rs` says what a space, a line
-//! end and the normal form are, `limits.rs` holds the sizes, and `options.rs` what a caller may choose.
+//! end and the normal form are, and `limits.rs` holds the sizes. `options.rs` has what a caller may
+//! choose, with the names of the notations in `grammar_format.rs`.
 
 mod document;
 mod encoding;

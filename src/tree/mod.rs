@@ -2,7 +2,8 @@
 //!
 //! Start with `model`, which has [`Tree`] and [`Node`]. A `builder` makes one from the nodes that
 //! rules open and close. `productions` makes one from a derivation, and works out its index
-//! `stacks`. `brackets` writes Penn brackets and JSON.
+//! `stacks`. `respelling` changes the words of a finished tree, and `brackets` writes Penn
+//! brackets and JSON.
 
 mod brackets;
 mod builder;

@@ -32,7 +32,7 @@ pub struct Structures {
     entries: Vec<Entry>,
     table: HashTable<u32>,
     hasher: DefaultHashBuilder,
-    /// The results of operations that the quick check let through.
+    /// The result of each operation so far, other than those that `rules_out` refused.
     results: HashMap<(Operation, u32, u32), Option<u32>>,
     pub(super) graph: Graph,
     roots: Vec<Cell>,

@@ -29,7 +29,7 @@ pub fn check_trees(
 ) {
     let listed = reference.map(|parse| (parse, parse.trees(MOST_TREES)));
     let has_no_best = matches!(&listed, Some((_, Err(it))) if it.kind() == ErrorKind::NoTrees);
-    // Counting checks one tree, even where a cycle that gains leaves none the best.
+    // A cycle that raises the weight leaves no tree the best. Counting still checks one tree.
     let own = tested.count().and_then(|_| tested.trees(if has_no_best { 0 } else { MOST_TREES }));
     let fault = match (own, listed) {
         (Err(error), Some((_, Ok(_)))) if error.kind() == ErrorKind::NoTrees => {
