@@ -13,9 +13,16 @@
 //!
 //! Each of the four relations is a stratum. `unary` and `binary` read only the grammar, so they run
 //! once for all inputs. `span` runs for each input, and `goal` when `span` is finished. The second
-//! rule for `span` becomes a step that joins the growing `span` with itself on `j`, and then looks
-//! `(y, z)` up in the finished `binary`. So the stratum lists those three indices. Its recursion
-//! makes no new values, so its tuples are derived in the order of their last positions.
+//! rule for `span` becomes two steps, with a helper relation that drops `j`:
+//!
+//! ```text
+//! span__1(y, i, z, k) <-- span(y, i, j), span(z, j, k);
+//! span(x, i, k)       <-- span__1(y, i, z, k), binary(x, y, z);
+//! ```
+//!
+//! The stratum lists the indices that these need: `span` by its end and by its start, and `binary`
+//! by `(y, z)`. Its recursion makes no new values, so its tuples are derived in the order of their
+//! last positions.
 //!
 //! `strata` finds the order, `factor` makes the steps and works a harder example, and `timing`
 //! picks the strata that need not run for every input.
