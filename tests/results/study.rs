@@ -77,8 +77,8 @@ fn every_built_in_schema_passes_its_check_on_random_grammars() {
         let (schema, mut held) = (Schema::built_in(name).unwrap(), 0);
         for seed in 0..30 {
             let random = match schema.formalism() {
-                Formalism::ContextFree => RandomGrammar::context_free(seed),
-                _ => RandomGrammar::with_indices(seed),
+                Formalism::Indexed | Formalism::Sequential => RandomGrammar::with_indices(seed),
+                _ => RandomGrammar::context_free(seed),
             };
             for check in random.load().verify_schema(&schema, small(3)) {
                 assert_ne!(
