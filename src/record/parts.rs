@@ -9,7 +9,7 @@ use crate::driver::Parse;
 use crate::notation::Value;
 use crate::tree::Tree;
 
-/// One tree of a [`Record`].
+/// One tree of a [`Record`](crate::Record).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct TreeRecord {
