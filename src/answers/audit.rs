@@ -15,8 +15,8 @@ use crate::tree::{Tree, Visit};
 const LARGEST_WITNESS: u64 = 1 << 16;
 
 impl Reader<'_> {
-    /// What can be seen in one pass over the goal's forest, for answers that list no trees: a
-    /// derivation that is reached in two ways, and the words of one tree.
+    /// Checks the rules for an answer that lists no trees, in one pass over the goal's forest. It
+    /// looks for a derivation that has two proofs, and compares one tree's words with the input.
     pub fn audit(&self) -> Result<()> {
         if self.trusts_rules() {
             return Ok(());
@@ -102,17 +102,5 @@ impl Reader<'_> {
                 cause.unwrap_or_default()
             )
         });
-    }
-
-    /// The clause that made an edge of a node, as a message names it.
-    pub fn name_clause(&self, edge: (usize, Edge)) -> Option<String> {
-        let (program, chart) = (self.program(), &self.run().chart);
-        let runtime = chart.runtime(self.parse.budget());
-        let rule = &program.rules[self.proofs.clause_of(program, chart, &runtime, edge)?];
-        Some(format!(
-            "the rule \"{}\" at {}",
-            rule.label,
-            program.place(rule.clause.head.name.span)
-        ))
     }
 }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::Instant;
 
 use serde::Serialize;
 
@@ -59,7 +58,8 @@ impl Parser {
         Ok(Prefix { parser: self.clone(), log_weights: vec![rounded(state.log_weight)], state })
     }
 
-    /// A failure is not kept, since a parser with other limits may share the grammar.
+    /// The grammar's part of the work, done at first use. A failure is not kept, since a parser
+    /// with higher limits may share this one's preparation.
     fn prefix_model(&self) -> Result<Arc<Model>> {
         if let Some(model) = self.shared.prefix_model.get() {
             return Ok(model.clone());
@@ -87,9 +87,7 @@ impl Parse {
         let mut prefix = self.parser().prefix()?;
         self.timed(|budget| {
             for (_, _, word) in self.input().edges() {
-                let now = Instant::now();
-                let timeout = budget.deadline().map(|it| it.saturating_duration_since(now));
-                prefix.push_within(word, Limits { timeout, ..self.parser().limits() })?;
+                prefix.push_within(word, self.parser().limits().until(budget.deadline()))?;
             }
             Ok(prefix)
         })

@@ -6,7 +6,7 @@ use crate::budget::Budget;
 use crate::driver::{Parse, Run};
 use crate::engine::Fact;
 use crate::error::{Error, ErrorKind, Result};
-use crate::forest::{Fingerprint, Imprecision, Inside, Weight};
+use crate::forest::{Edge, Fingerprint, Imprecision, Inside, Weight};
 use crate::grammar::{Grammar, Symbol, SymbolKind};
 use crate::lang::given::Given;
 use crate::lang::program::{Program, TreeShape};
@@ -21,9 +21,13 @@ pub struct Reader<'a> {
 }
 
 impl Parse {
-    /// Answers a question from the forest of the goal, or with `without` if there is no goal.
-    pub(super) fn read<T>(&self, without: T, work: impl FnOnce(Reader) -> Result<T>) -> Result<T> {
-        let Some(goal) = self.goal() else { return Ok(without) };
+    /// Answers a question from the forest of the goal, or gives `if_no_goal` if there is none.
+    pub(super) fn read<T>(
+        &self,
+        if_no_goal: T,
+        work: impl FnOnce(Reader) -> Result<T>,
+    ) -> Result<T> {
+        let Some(goal) = self.goal() else { return Ok(if_no_goal) };
         self.timed(|budget| {
             let proofs = self.memo.forest.get_or_init(|| self.forest_of(&[goal]));
             let proofs = proofs.as_ref().map_err(Clone::clone)?;
@@ -74,7 +78,26 @@ impl<'a> Reader<'a> {
         self.proofs.leaves.meanings[leaf]
     }
 
-    /// Whether the passes that look for faults in the rules can be saved. The project's own
+    /// Counts the memory and the work of a node's label.
+    pub fn charge_for_label(&self, label: &str) -> Result<()> {
+        const BYTES_PER_ITEM: u64 = 32;
+        self.budget.store(label.len() as u64 / BYTES_PER_ITEM)?;
+        self.budget.work(label.len())
+    }
+
+    /// The clause that made an edge of a node, as a message names it.
+    pub fn name_clause(&self, edge: (usize, Edge)) -> Option<String> {
+        let (program, chart) = (self.program(), &self.run().chart);
+        let runtime = chart.runtime(self.parse.budget());
+        let rule = &program.rules[self.proofs.clause_of(program, chart, &runtime, edge)?];
+        Some(format!(
+            "the rule \"{}\" at {}",
+            rule.label,
+            program.place(rule.clause.head.name.span)
+        ))
+    }
+
+    /// Whether the passes that look for faults in the rules can be skipped. The project's own
     /// schemata go through them in its tests, which are debug builds.
     pub fn trusts_rules(&self) -> bool {
         let are_all_ours = option_env!("CHARTLOG_RULES").is_none();
@@ -83,11 +106,11 @@ impl<'a> Reader<'a> {
 
     /// The inside weights of the goal's forest.
     pub fn inside(&self) -> Result<&'a Inside> {
-        self.parse.memo.inside.get_or_init(|| self.sum()).as_ref().map_err(Clone::clone)
+        self.parse.memo.inside.get_or_init(|| self.compute_inside()).as_ref().map_err(Clone::clone)
     }
 
     /// Works out the inside weights, and warns if they are imprecise.
-    pub fn sum(&self) -> Result<Inside> {
+    pub fn compute_inside(&self) -> Result<Inside> {
         let inside = self.proofs.forest.inside(self.budget)?;
         if let Some(imprecision) = inside.imprecision {
             self.parse.memo.warn(Doubt::ImpreciseWeight, || match imprecision {

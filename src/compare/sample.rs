@@ -9,7 +9,8 @@ use super::comparison::Comparison;
 use super::contender::Contender;
 use super::corpus::Case;
 use crate::display::{self, printable, trees_as_svg};
-use crate::{Parse, ProofStep, RuleStats};
+use crate::driver::{Parse, RuleStats};
+use crate::proof::ProofStep;
 
 const MOST_SAMPLES: usize = 8;
 /// A heat map has at most this many rows. On a longer input each stands for several positions.
@@ -111,7 +112,7 @@ fn detail(
         items: cell.record.items,
         ..Detail::default()
     };
-    // What ran out once would only use up its time again.
+    // An input that reached a limit is not parsed again, since it would only reach it again.
     let Some(parse) = cell.is_answered().then(|| contender.parse_again(case)).flatten() else {
         return outline;
     };

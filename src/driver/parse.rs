@@ -1,4 +1,4 @@
-//! The result for one input: its verdict, and on demand its trees and their weights.
+//! The result for one input: its verdict, and the time that is left for questions about it.
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -17,7 +17,7 @@ use crate::proof::Memo;
 /// What a [`Parser`] found for one input.
 ///
 /// An input that was not accepted has no trees. The methods that return a `Result` fail with
-/// [`ErrorKind::Limit`](crate::ErrorKind::Limit) if they run out of time or room, and with
+/// [`ErrorKind::Limit`](crate::ErrorKind::Limit) if they reach a limit, and with
 /// [`ErrorKind::NoTrees`](crate::ErrorKind::NoTrees) if the schema's proofs are not derivations.
 pub struct Parse {
     pub(crate) parser: Parser,
@@ -48,7 +48,7 @@ impl Parse {
     fn new(parser: Parser, input: Input, run: Run, began: Instant) -> Parse {
         let (verdict, reason) = match &parser.shared.refusal {
             Some((verdict, reason)) => (*verdict, Some(reason.clone())),
-            None => judge(&run, &input),
+            None => judge(&run, &input, parser.matcher()),
         };
         let nanoseconds = AtomicU64::new(began.elapsed().as_nanos() as u64);
         Parse {

@@ -5,17 +5,14 @@ use std::sync::Arc;
 use super::given;
 use super::given_features;
 use super::user_facts::FactWeights;
-use crate::budget::Limits;
-use crate::budget::Stop;
+use crate::budget::{Limits, Stop};
 use crate::engine::{Chart, Fact, Rows, Start, Work};
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{FactPlaces, Facts, Grammar, Input, Symbol, WordMatcher};
 use crate::lang::program::{Program, RelationId, Role};
 use crate::lang::syntax::Arithmetic;
 use crate::lattice::Tokens;
-use crate::notation::Loader;
-use crate::notation::Printer;
-use crate::notation::Vocabulary;
+use crate::notation::{Loader, Printer, Vocabulary};
 use crate::proof::productions_in_proof;
 use crate::schema::Schema;
 
@@ -26,7 +23,7 @@ pub struct Run {
     pub vocabulary: Vocabulary,
     pub chart: Arc<Chart>,
     pub limits: Limits,
-    /// The limit without the allowance for a grammar, as messages name it.
+    /// The limit on items that the user set, for messages. In a grammar's run, `limits` is higher.
     max_items_asked: u64,
     /// The words of the input that the grammar lacks.
     pub unknown_words: Vec<Symbol>,
@@ -39,7 +36,7 @@ pub struct Run {
 #[derive(Clone)]
 pub struct Prepared {
     pub run: Run,
-    /// For each input.
+    /// The limits for each input. Those of `run` were for the grammar.
     pub limits: Limits,
     pub matcher: WordMatcher,
 }
@@ -78,7 +75,8 @@ impl Prepared {
         Prepared { limits, ..self }
     }
 
-    /// Fails only on facts that do not fit their relations.
+    /// Runs the rules on one input, with `facts` added to its own. This fails only on facts that do
+    /// not fit their relations. If a limit is reached, [`Run::check_finished`] says so.
     pub fn run(&self, input: &Input, facts: &Facts) -> Result<Run> {
         let (schema, limits) = (&self.run.schema, self.limits);
         let mut vocabulary = self.run.vocabulary.clone();
@@ -121,7 +119,8 @@ impl Prepared {
             .map(drop)
     }
 
-    /// Facts that all inputs share have places if they are those of the grammar's file.
+    /// Where the facts for all inputs stand in their file. That is known only if they are the
+    /// grammar's own.
     fn places_of(&self, facts: &Facts) -> FactPlaces {
         let grammar = &self.run.vocabulary.grammar;
         match std::ptr::eq(facts, grammar.facts()) {

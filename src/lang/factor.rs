@@ -32,11 +32,11 @@ use super::program::{
 };
 use crate::error::Result;
 
-pub fn factor(program: &mut Program, index: RuleId, stratum: &mut Stratum) -> Result<()> {
-    let mut rule = program.rules[index].clone();
+pub fn factor(program: &mut Program, id: RuleId, stratum: &mut Stratum) -> Result<()> {
+    let mut rule = program.rules[id].clone();
     rule.body = rule.forward_body().to_vec();
     let pending = (0..rule.body.len()).collect();
-    let mut factoring = Factoring { program, stratum, rule: &rule, index, pending };
+    let mut factoring = Factoring { program, stratum, rule: &rule, id, pending };
     let mut chain = match factoring.next_driver(0) {
         Some(first) => factoring.start_from(first),
         None => Chain::default(),
@@ -71,7 +71,8 @@ enum Cost {
     Filter,
     OneResult,
     ManyResults,
-    /// Shares no variable with what has run. The input is smaller than the grammar.
+    /// Shares no variable with what has run. An input is usually smaller than a grammar, so it is
+    /// scanned first.
     ScanOfInput,
     ScanOfGrammar,
     /// Builds a list that only the head needs.
@@ -90,7 +91,7 @@ struct Factoring<'a> {
     program: &'a mut Program,
     stratum: &'a mut Stratum,
     rule: &'a Rule,
-    index: RuleId,
+    id: RuleId,
     /// The literals that no chain holds yet, in the order written.
     pending: Vec<usize>,
 }
@@ -162,8 +163,8 @@ impl Factoring<'_> {
         Ok(chain)
     }
 
-    /// For a negation or an aggregate over the rule's own recursion, the first moment at which its
-    /// tuples are all there. The stage's value is a term of the rule.
+    /// For a negation or an aggregate over the rule's own recursion, the stage that it must wait
+    /// for, until all its tuples are there. The stage's value is a term of the rule.
     fn awaited(&self, literal: usize) -> Option<Stage> {
         let literal = Some(&self.rule.body[literal]).filter(|it| it.relation().is_none())?;
         let read = literal.reads()?;
@@ -213,7 +214,7 @@ impl Factoring<'_> {
             },
             Op::Call { function, .. } => match function {
                 Function::Arithmetic(_) if self.pending[0] != literal => Cost::Unguarded,
-                Function::Splits | Function::Elements | Function::Range { .. } => Cost::ManyResults,
+                _ if function.enumerates() => Cost::ManyResults,
                 Function::Push | Function::Concat if !self.feeds_a_premise(literal, op) => {
                     Cost::ForHead
                 }
@@ -249,14 +250,13 @@ impl Factoring<'_> {
         chain.bound & !known != 0
     }
 
+    /// The variables of `literal`, if those that are `known` leave it at most one result.
     fn determined(&self, literal: &Literal, known: VarSet) -> VarSet {
         let is_determined = match ops::lower(literal, known, VarSet::MAX) {
             Some(Op::Lookup { access, .. }) => {
                 self.program.relations[access.relation].is_determined_by(access.columns)
             }
-            Some(Op::Call { function, .. }) => {
-                !matches!(function, Function::Splits | Function::Elements | Function::Range { .. })
-            }
+            Some(Op::Call { function, .. }) => !function.enumerates(),
             other => matches!(other, Some(Op::Aggregate { .. })),
         };
         if is_determined { literal.variables() } else { 0 }
@@ -372,17 +372,11 @@ impl Factoring<'_> {
                 }
                 runs_once &= gives_one || !row.iter().any(|slot| matches!(slot, Pattern::Bind(_)));
             }
-            runs_once &= !matches!(
-                op,
-                Op::Call {
-                    function: Function::Splits | Function::Elements | Function::Range { .. },
-                    ..
-                }
-            );
+            runs_once &= !matches!(op, Op::Call { function, .. } if function.enumerates());
             bound |= op.binds();
             ops.push(op);
         }
         let names = order.iter().map(|&var| self.rule.variables[var].name.clone()).collect();
-        Step { rule: self.index, drivers, ops, head, names }
+        Step { rule: self.id, drivers, ops, head, names }
     }
 }

@@ -1,7 +1,34 @@
 //! Plans a program: orders its relations into strata, and factors each rule into steps.
+//!
+//! A *stratum* is a set of relations that depend on each other, and so grow together. Take a
+//! recogniser for productions of the forms `X -> 'a'` and `X -> Y Z`:
+//!
+//! ```text
+//! unary(x, a)     <-- begins(_, d), dot(d, a, e), completes(e, x);
+//! binary(x, y, z) <-- begins(_, d), dot(d, y, e), dot(e, z, f), completes(f, x);
+//! span(x, i, j)   <-- token(i, a, j), unary(x, a);
+//! span(x, i, k)   <-- span(y, i, j), span(z, j, k), binary(x, y, z);
+//! goal()          <-- start(s), length(n), span(s, 0, n);
+//! ```
+//!
+//! Each of the four relations is a stratum. `unary` and `binary` read only the grammar, so they run
+//! once for all inputs. `span` runs for each input, and `goal` when `span` is finished. The second
+//! rule for `span` becomes two steps, with a helper relation that drops `j`:
+//!
+//! ```text
+//! span__1(y, i, z, k) <-- span(y, i, j), span(z, j, k);
+//! span(x, i, k)       <-- span__1(y, i, z, k), binary(x, y, z);
+//! ```
+//!
+//! The stratum lists the indices that these need: `span` by its end and by its start, and `binary`
+//! by `(y, z)`. Its recursion makes no new values, so its tuples are derived in the order of their
+//! last positions.
+//!
+//! `strata` finds the order, `factor` makes the steps and works a harder example, and `timing`
+//! picks the strata that need not run for every input.
 
 use super::factor::factor;
-use super::ops::{Function, Op};
+use super::ops::Op;
 use super::plan::{Plan, Stage, Stratum};
 use super::program::{Columns, Program, RelationId, Term};
 use super::strata::{Group, stratify};
@@ -46,7 +73,7 @@ fn stratum(program: &mut Program, Group { relations, phases }: Group) -> Result<
 /// small. The fixpoint is the same in any order. But a recursion that makes new values may never
 /// finish one position, and then only a fair order would still reach the goal.
 fn suits_left_to_right(stratum: &Stratum) -> bool {
-    let makes_values = |op: &Op| matches!(op, Op::Call { function, .. } if !matches!(function, Function::Copy | Function::Pop | Function::Length));
+    let makes_values = |op: &Op| matches!(op, Op::Call { function, .. } if function.makes_values());
     let mut recursive = stratum.steps.iter().filter(|step| !step.drivers.is_empty());
     let has_join = stratum.steps.iter().any(|step| step.drivers.len() == 2);
     stratum.per_input && has_join && !recursive.any(|step| step.ops.iter().any(makes_values))

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Tree;
+use crate::tree::Tree;
 
 /// What a [`Record`](crate::Record) holds beyond the verdict. The default asks for nothing.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -50,7 +50,7 @@ pub struct Request {
 }
 
 impl Request {
-    /// The trees as it asks to see them.
+    /// The trees, without their features if [`bare`](Self::bare) is set.
     pub fn shown(&self, trees: Vec<Tree>) -> Vec<Tree> {
         if self.bare { trees.into_iter().map(Tree::without_features).collect() } else { trees }
     }

@@ -4,7 +4,6 @@
 //! that it finds is unified as a whole, which tells where each of two clashing values came from.
 
 use std::fmt;
-use std::time::Instant;
 
 use serde::Serialize;
 
@@ -79,10 +78,8 @@ impl Parse {
             let most = vec![vec![FactValue::Number(forgiven)]];
             let parser = lenient.with_facts(Facts::from([("most_clashes".to_owned(), most)]))?;
             let parse = self.timed(|budget| {
-                let mut limits = parser.limits();
+                let mut limits = parser.limits().until(budget.deadline());
                 limits.max_items = limits.max_items.min(MOST_ITEMS);
-                limits.timeout =
-                    budget.deadline().map(|it| it.saturating_duration_since(Instant::now()));
                 parser.with_limits(limits).parse(self.input().clone())
             })?;
             match parse.verdict() {
@@ -90,7 +87,9 @@ impl Parse {
                 Verdict::Accept => {
                     let trees = parse.trees(TREES_COMPARED).unwrap_or_default();
                     let explanations = trees.iter().map(|tree| clashes_in(grammar, tree));
-                    return Ok(explanations.min_by_key(|it| oddness(it)).unwrap_or_default());
+                    return Ok(explanations
+                        .min_by_key(|it| implausibility(it))
+                        .unwrap_or_default());
                 }
                 _ => break,
             }
@@ -99,8 +98,9 @@ impl Parse {
     }
 }
 
-/// Words that disagree are a likelier fault than a production that does not fit.
-fn oddness(clashes: &[Clash]) -> (usize, usize) {
+/// Ranks explanations. Fewer clashes are likelier, and so is a clash between words, as against one
+/// with a production.
+fn implausibility(clashes: &[Clash]) -> (usize, usize) {
     let sides = clashes.iter().flat_map(|clash| &clash.sides);
     (clashes.len(), sides.filter(|side| side.words.is_none()).count())
 }

@@ -1,6 +1,7 @@
 //! Random sentences, from a language too large to list.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -9,7 +10,7 @@ use super::object::SemanticObject;
 use super::runner::Runner;
 use super::semantics::{Direction, Semantics};
 use super::shape::Shape;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::grammar::{Formalism, Grammar, Symbol, SymbolKind};
 use crate::notation::Vocabulary;
 
@@ -33,7 +34,7 @@ impl Grammar {
         let vocabulary = Arc::new(Vocabulary::new(self));
         let source = Population::new(&mut runner, &vocabulary)?;
         Ok(std::iter::repeat_with(move || {
-            runner.restart();
+            runner.start_clock(Duration::ZERO);
             let shape = match &source {
                 Population::Listed(sentences) => pick(&mut random, sentences).1.clone(),
                 Population::Lengths(lengths) => lengths.draw(&mut random, &runner, &vocabulary)?,
@@ -57,19 +58,16 @@ enum Population {
 impl Population {
     fn new(runner: &mut Runner, vocabulary: &Vocabulary) -> Result<Population> {
         let most = runner.bounds.max_length;
-        let none =
-            Error::new(ErrorKind::Usage, format!("no sentence has a length of {most} or less"))
-                .with_help("raise `Bounds::max_length`, unless `analyze` finds the language empty");
         if runner.formalism != Formalism::ContextFree {
             let slice = runner.slice(Semantics::Language, Direction::TopDown, [0, most])?;
             return match slice.objects.is_empty() {
-                true => Err(slice.cut.unwrap_or(none)),
+                true => Err(slice.cut.unwrap_or_else(|| runner.no_sentence())),
                 false => Ok(Population::Listed(slice.objects)),
             };
         }
         let lengths = Lengths::new(runner, vocabulary)?;
         match lengths.of_symbol[runner.grammar.start_symbol() as usize].is_empty() {
-            true => Err(none),
+            true => Err(runner.no_sentence()),
             false => Ok(Population::Lengths(lengths)),
         }
     }
@@ -107,7 +105,8 @@ impl Lengths {
 
     fn draw(&self, random: &mut Rng, runner: &Runner, vocabulary: &Vocabulary) -> Result<Shape> {
         let grammar = &vocabulary.grammar;
-        let fits = |production: u32, before: usize, length: u32| {
+        // Whether the symbols of a production after the first `before` derive `length` words.
+        let rest_can_have = |production: u32, before: usize, length: u32| {
             self.of_rest[vocabulary.dotted(production, before) as usize]
                 .binary_search(&length)
                 .is_ok()
@@ -126,11 +125,13 @@ impl Lengths {
             // A draw can go round a cycle for a long time.
             runner.limits()?;
             let mut choices = self.productions[symbol as usize].clone();
-            choices.retain(|&production| fits(production, 0, length));
+            choices.retain(|&production| rest_can_have(production, 0, length));
             let (production, first_child) = (*pick(random, &choices), pending.len());
             for (element, after) in grammar.production(production).rhs.iter().zip(1..) {
                 let mut shares = self.of_symbol[element.symbol as usize].clone();
-                shares.retain(|&share| share <= length && fits(production, after, length - share));
+                shares.retain(|&share| {
+                    share <= length && rest_can_have(production, after, length - share)
+                });
                 let share = *pick(random, &shares);
                 pending.push((element.symbol, share));
                 length -= share;

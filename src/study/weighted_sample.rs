@@ -5,6 +5,7 @@
 //! it. Then a lattice of all strings within the length is parsed, and trees are drawn from that.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -72,11 +73,11 @@ impl Sampler {
 
     fn draw(&mut self) -> Result<Vec<Symbol>> {
         /// How many symbols one draw may expand, over all its tries.
-        const PATIENCE: u32 = 2_000_000;
-        self.runner.restart();
+        const MOST_EXPANSIONS: u32 = 2_000_000;
+        self.runner.start_clock(Duration::ZERO);
         let is_context_free = self.runner.grammar.needed_formalism() == Formalism::ContextFree;
         let mut steps_left =
-            if is_context_free && self.all_strings.is_none() { PATIENCE } else { 0 };
+            if is_context_free && self.all_strings.is_none() { MOST_EXPANSIONS } else { 0 };
         while steps_left > 0 {
             if let Some(words) = self.try_expanding(&mut steps_left) {
                 return Ok(words);
@@ -117,11 +118,7 @@ impl Sampler {
             self.drawn =
                 self.all_strings.insert(parse).sample(TREES_AT_ONCE, self.random.u64(..))?;
         }
-        let tree = self.drawn.pop().ok_or_else(|| {
-            let most = self.runner.bounds.max_length;
-            Error::new(ErrorKind::Usage, format!("no sentence has a length of {most} or less"))
-                .with_help("raise `Bounds::max_length`, unless `analyze` finds the language empty")
-        })?;
+        let tree = self.drawn.pop().ok_or_else(|| self.runner.no_sentence())?;
         let leaves =
             tree.walk().filter_map(|it| if let Visit::Word(word) = it { Some(word) } else { None });
         let mut leaves: Vec<_> = leaves.collect();
@@ -136,7 +133,7 @@ impl Sampler {
             grammar.symbols(SymbolKind::Word).map(|it| grammar.name(it)).collect();
         let length = if words.is_empty() { 0 } else { bounds.max_length };
         if words.len() as u64 * u64::from(length) > bounds.limits.max_items {
-            return Err(self.runner.out_of_room());
+            return Err(self.runner.out_of_items());
         }
         let edges_at =
             |at: u32| words.iter().map(move |&it| LatticeEdge::new(at, at + 1, Some(it)));
