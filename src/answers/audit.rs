@@ -8,7 +8,7 @@ use super::reader::Reader;
 use crate::error::{ErrorKind, Result};
 use crate::forest::{Derivation, Edge, Fingerprint};
 use crate::lang::program::TreeShape;
-use crate::proof::{Doubt, Meaning};
+use crate::proof::{Meaning, WarningKind};
 use crate::tree::{Tree, Visit};
 
 /// The audit builds one tree, and does without it if that would be larger than this.
@@ -84,7 +84,7 @@ impl Reader<'_> {
 
     /// `parting` is the node at which the two proofs part, with their edges.
     fn warn_of_repeat(&self, parting: Option<(usize, [Edge; 2])>) {
-        self.parse.memo.warn(Doubt::RepeatedDerivation, || {
+        self.parse.memo.warn(WarningKind::RepeatedDerivation, || {
             let cause = parting.and_then(|(node, edges)| {
                 let mut clauses =
                     [self.name_clause((node, edges[0]))?, self.name_clause((node, edges[1]))?];

@@ -6,7 +6,7 @@ use crate::driver::Parse;
 use crate::engine::Fact;
 use crate::error::Result;
 use crate::forest::{Count, Derivation, Semiring, rounded};
-use crate::proof::{Doubt, Meaning};
+use crate::proof::{Meaning, WarningKind};
 use crate::tree::Tree;
 
 impl Parse {
@@ -107,7 +107,8 @@ impl Parse {
     /// The warnings that show a fault of the rules.
     pub(crate) fn tree_warnings(&self) -> impl Iterator<Item = String> {
         let all = self.memo.warnings().clone().into_iter();
-        all.filter(|(doubt, _)| *doubt != Doubt::ImpreciseWeight).map(|(_, sentence)| sentence)
+        all.filter(|(doubt, _)| *doubt != WarningKind::ImpreciseWeight)
+            .map(|(_, sentence)| sentence)
     }
 }
 

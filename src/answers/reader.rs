@@ -10,7 +10,7 @@ use crate::forest::{Edge, Fingerprint, Imprecision, Inside, Weight};
 use crate::grammar::{Grammar, Symbol, SymbolKind};
 use crate::lang::given::Given;
 use crate::lang::program::{Program, TreeShape};
-use crate::proof::{Doubt, Meaning, ProofForest};
+use crate::proof::{Meaning, ProofForest, WarningKind};
 
 /// A forest of a parse, with the budget for one question about it.
 #[derive(Clone, Copy)]
@@ -113,7 +113,7 @@ impl<'a> Reader<'a> {
     pub fn compute_inside(&self) -> Result<Inside> {
         let inside = self.proofs.forest.inside(self.budget)?;
         if let Some(imprecision) = inside.imprecision {
-            self.parse.memo.warn(Doubt::ImpreciseWeight, || match imprecision {
+            self.parse.memo.warn(WarningKind::ImpreciseWeight, || match imprecision {
                 Imprecision::Digits(error) => format!(
                     "the inside weight is imprecise: a cycle is at the edge of diverging, so \
                      rounding may have changed its log by {error:.0e}"

@@ -5,7 +5,7 @@ use crate::engine::Rows;
 use crate::forest::{Derivation, Edge, Met};
 use crate::grammar::Symbol;
 use crate::lang::program::TreeShape;
-use crate::proof::{Doubt, Meaning};
+use crate::proof::{Meaning, WarningKind};
 use crate::tree::Tree;
 
 /// A tuple of `token`: where a word starts, the word, and where it ends.
@@ -58,7 +58,7 @@ impl Reader<'_> {
             (words, path_end(&tokens).is_some_and(is_end) || shows_no_words())
         };
         if !is_right && !program.mends_input {
-            self.parse.memo.warn(Doubt::WrongWords, || self.wrong_words(derivation, &words));
+            self.parse.memo.warn(WarningKind::WrongWords, || self.wrong_words(derivation, &words));
         }
     }
 

@@ -14,12 +14,12 @@ pub struct Memo {
     pub inside: OnceLock<Result<Inside>>,
     /// Set once the forest has been looked through for faults of the rules.
     pub audit: OnceLock<Result<()>>,
-    warnings: Mutex<BTreeMap<Doubt, String>>,
+    warnings: Mutex<BTreeMap<WarningKind, String>>,
 }
 
 /// A reason why an answer may be wrong. [`Memo::warn`] keeps the first warning for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Doubt {
+pub enum WarningKind {
     /// A tree's words are not the input.
     WrongWords,
     /// One derivation has several proofs, so counts and weights are too high.
@@ -29,11 +29,11 @@ pub enum Doubt {
 }
 
 impl Memo {
-    pub fn warnings(&self) -> MutexGuard<'_, BTreeMap<Doubt, String>> {
+    pub fn warnings(&self) -> MutexGuard<'_, BTreeMap<WarningKind, String>> {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn warn(&self, doubt: Doubt, sentence: impl FnOnce() -> String) {
+    pub fn warn(&self, doubt: WarningKind, sentence: impl FnOnce() -> String) {
         self.warnings().entry(doubt).or_insert_with(sentence);
     }
 }

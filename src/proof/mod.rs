@@ -27,7 +27,7 @@ mod walk;
 pub use forest::ProofForest;
 pub use leaves::Meaning;
 pub use lines::{Proof, ProofStep};
-pub use memo::{Doubt, Memo};
+pub use memo::{Memo, WarningKind};
 pub use shortest::{productions_in_proof, shortest_proof};
 pub use used::used_tuples;
 pub use walk::{Reached, Steps, Walk};
