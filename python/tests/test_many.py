@@ -71,6 +71,8 @@ def test_a_faulty_input_costs_no_earlier_result(catalan: Grammar) -> None:
 )
 def test_ctrl_c_stops_the_call_and_its_threads(work: Callable[[Schema], object]) -> None:
     schema = Schema.from_rules(ENDLESS)
+    # A shell starts a background job with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can run only if the work has let go of the GIL.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):

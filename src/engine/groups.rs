@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::rows::{RowId, RowMap, Rows};
+use super::keys::{Keys, largest_array};
+use super::rows::{RowId, Rows};
 use crate::lang::program::Columns;
 
 pub struct Groups {
     /// The group of each key. Without this, the key is one small number, and is its own group.
-    keys: Option<RowMap<u32>>,
+    keys: Option<Keys>,
     /// Where each group begins in `order`, and last where the last one ends.
     starts: Vec<u32>,
     /// The rows, group by group. `None` if they already stand in that order.
@@ -46,6 +47,16 @@ impl<'a> Matches<'a> {
         Matches { rows: MatchedRows::Among(first, offsets), len: offsets.count_ones() }
     }
 
+    /// There must be one.
+    #[inline(always)]
+    pub fn first(self) -> RowId {
+        match self.rows {
+            MatchedRows::Listed(rows) => rows[0],
+            MatchedRows::From(first) => first,
+            MatchedRows::Among(first, offsets) => first + offsets.trailing_zeros(),
+        }
+    }
+
     #[inline(always)]
     pub fn iter(mut self) -> impl Iterator<Item = RowId> + use<'a> {
         (0..self.len).map(move |at| match &mut self.rows {
@@ -64,40 +75,37 @@ impl Groups {
     /// Groups the `covered` rows by `columns`, of which `positions` hold positions.
     pub fn new(rows: &Rows, covered: Range<RowId>, columns: Columns, positions: Columns) -> Groups {
         if columns.is_power_of_two() {
-            let value = |row: RowId| rows.get(row)[columns.trailing_zeros() as usize];
-            let largest = covered.clone().map(value).max().unwrap_or(0) as usize;
-            if largest < 8 * covered.len() + 2048 {
-                return Groups::sorted(None, largest + 1, covered, value);
+            let values = rows.column(covered.clone(), columns.trailing_zeros() as usize);
+            let largest = values.clone().max().unwrap_or(0) as usize;
+            if largest < largest_array(covered.len()) {
+                return Groups::sorted(None, largest + 1, covered, values);
             }
         }
-        let (mut keys, mut count) = (RowMap::new(columns, positions), 0);
-        let group = |row| {
-            let entry = keys.entry(rows, row).or_insert_with(|| {
-                count += 1;
-                (row, count - 1)
-            });
-            entry.get().1
-        };
-        let (first, group_of) = (covered.start, covered.clone().map(group).collect::<Vec<u32>>());
-        Groups::sorted(Some(keys), count as usize, covered, |row| group_of[(row - first) as usize])
+        let (keys, groups) = Keys::new(rows, covered.clone(), columns, positions);
+        let count = keys.count() as usize;
+        Groups::sorted(Some(keys), count, covered, groups.iter().copied())
     }
 
-    /// A counting sort into `count` groups.
+    /// A counting sort into `count` groups, given the group of each row.
     fn sorted(
-        keys: Option<RowMap<u32>>,
+        keys: Option<Keys>,
         count: usize,
         covered: Range<RowId>,
-        group: impl Fn(RowId) -> u32,
+        groups: impl DoubleEndedIterator<Item = u32> + Clone,
     ) -> Groups {
         let mut starts = vec![0u32; count + 1];
-        let is_in_order = covered.clone().map(&group).is_sorted();
+        let is_in_order = groups.clone().is_sorted();
         // Sums to where each group starts, or if the rows must be moved, to where it ends.
-        covered.clone().for_each(|row| starts[group(row) as usize + usize::from(is_in_order)] += 1);
-        (0..count).for_each(|at| starts[at + 1] += starts[at]);
+        groups.clone().for_each(|group| starts[group as usize + usize::from(is_in_order)] += 1);
+        let mut sum = 0;
+        for start in &mut starts {
+            sum += *start;
+            *start = sum;
+        }
         let order = (!is_in_order).then(|| {
             let mut order = vec![0; covered.len()];
-            for row in covered.clone().rev() {
-                let start = &mut starts[group(row) as usize];
+            for (row, group) in covered.clone().rev().zip(groups.rev()) {
+                let start = &mut starts[group as usize];
                 *start -= 1;
                 order[*start as usize] = row;
             }
@@ -112,7 +120,7 @@ impl Groups {
     fn group(&self, rows: &Rows, key: &[u32]) -> Option<u32> {
         match &self.keys {
             None => key.first().copied(),
-            Some(keys) => Some(keys.find(rows, key)?.1),
+            Some(keys) => keys.find(rows, key),
         }
     }
 
@@ -138,7 +146,7 @@ impl Groups {
                 tuples
             }),
         };
-        Finder { rows, hashed: self.keys.as_ref(), starts: &self.starts, tuples }
+        Finder { rows, keys: self.keys.as_ref(), starts: &self.starts, tuples }
     }
 }
 
@@ -154,7 +162,7 @@ fn bounds(starts: &[u32], group: Option<u32>) -> Range<usize> {
 #[derive(Clone, Copy)]
 pub struct Finder<'a> {
     rows: &'a Rows,
-    hashed: Option<&'a RowMap<u32>>,
+    keys: Option<&'a Keys>,
     starts: &'a [u32],
     tuples: &'a [u32],
 }
@@ -162,16 +170,16 @@ pub struct Finder<'a> {
 impl<'a> Finder<'a> {
     /// Finds all rows, for a key of no columns.
     pub fn scan(rows: &'a Rows) -> Self {
-        Finder { rows, hashed: None, starts: &[], tuples: rows.values(0..rows.len()) }
+        Finder { rows, keys: None, starts: &[], tuples: rows.values(0..rows.len()) }
     }
 
     /// Callers know the `arity` of the relation, often as a constant.
     #[inline(always)]
     pub fn tuples(&self, key: impl AsRef<[u32]>, arity: usize) -> &'a [u32] {
-        let group = match (self.hashed, key.as_ref()) {
+        let group = match (self.keys, key.as_ref()) {
             (_, []) => return self.tuples,
             (None, &[group]) => Some(group),
-            _ => self.hashed_group(key),
+            _ => self.numbered_group(key),
         };
         let Range { start, end } = bounds(self.starts, group);
         self.tuples.get(start * arity..end * arity).unwrap_or_default()
@@ -179,7 +187,7 @@ impl<'a> Finder<'a> {
 
     /// One copy for each length of key, not for each rule, keeps the build short.
     #[inline(never)]
-    fn hashed_group(&self, key: impl AsRef<[u32]>) -> Option<u32> {
-        Some(self.hashed?.find(self.rows, key.as_ref())?.1)
+    fn numbered_group(&self, key: impl AsRef<[u32]>) -> Option<u32> {
+        self.keys?.find(self.rows, key)
     }
 }

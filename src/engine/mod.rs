@@ -8,12 +8,11 @@
 //! | The compiled engine | `compiled` has the ascent programs that the build script wrote, and `provider` lets them use our storage |
 //! | The agenda engine | `agenda`, with steps made into `closures` over `registers` |
 //! | A running stratum | `frame` holds its `growing` relations, each a `store` with indices, and the tuples that wait for `stages` |
-//! | Finished relations | `table`, indexed by `groups`, `segments` or `bits`; `cache` shares some between inputs |
+//! | Finished relations | `table`, indexed by `groups` of equal `keys`, by `segments` or `bits`; `cache` shares some between inputs |
 //! | Values and functions | `rows`, `lists`, `runtime`, `aggregate`, `unification` |
 
 mod agenda;
 mod aggregate;
-mod bindings;
 mod bits;
 mod cache;
 mod chart;
@@ -23,6 +22,7 @@ mod fixpoint;
 mod frame;
 mod groups;
 mod growing;
+mod keys;
 mod lists;
 mod provider;
 mod registers;
@@ -34,13 +34,13 @@ mod store;
 mod table;
 mod unification;
 
-pub use bindings::{Bindings, Buffer};
 pub use cache::Work;
 pub use chart::{Chart, Fact, FactMap};
 pub use compiled::{RULE_FILES, RuleFile};
 pub use fixpoint::Start;
 pub use groups::Matches;
+pub use keys::Keys;
 pub use lists::Lists;
-pub use rows::{RowSet, Rows};
+pub use rows::{RowId, RowSet, Rows};
 pub use runtime::Runtime;
 pub use table::Reader;

@@ -64,6 +64,21 @@ impl Rows {
         &self.values[rows.start as usize * self.arity..rows.end as usize * self.arity]
     }
 
+    /// The values that these rows have in one column.
+    #[inline(always)]
+    pub fn column(
+        &self,
+        rows: Range<RowId>,
+        column: usize,
+    ) -> impl DoubleEndedIterator<Item = u32> + ExactSizeIterator + Clone {
+        self.values(rows)
+            .get(column..)
+            .unwrap_or_default()
+            .iter()
+            .step_by(self.arity.max(1))
+            .copied()
+    }
+
     pub fn append(&mut self, other: &Rows) {
         debug_assert!(other.arity == self.arity || other.len == 0);
         self.values.extend_from_slice(&other.values);
@@ -95,6 +110,25 @@ pub fn project(tuple: &[u32], mut columns: Columns) -> impl Iterator<Item = u32>
     })
 }
 
+/// The values of a tuple in any number of columns.
+pub struct WideKey([u32; MOST_COLUMNS], usize);
+
+impl WideKey {
+    #[inline(always)]
+    pub fn of(tuple: &[u32], columns: Columns) -> WideKey {
+        let mut values = [0; MOST_COLUMNS];
+        let len = values.iter_mut().zip(project(tuple, columns)).map(|(to, it)| *to = it).count();
+        WideKey(values, len)
+    }
+}
+
+impl AsRef<[u32]> for WideKey {
+    #[inline(always)]
+    fn as_ref(&self) -> &[u32] {
+        &self.0[..self.1]
+    }
+}
+
 #[inline(always)]
 fn hash(values: impl Iterator<Item = u32>) -> u64 {
     const SPREAD: u64 = 0xf135_7aea_2e62_a9c5;
@@ -123,6 +157,14 @@ impl<Payload> RowMap<Payload> {
         let shard_by =
             last.map_or(usize::MAX, |last| (columns & ((1 << last) - 1)).count_ones() as usize);
         RowMap { columns, shard_by, shards: Vec::new(), beyond: HashTable::new() }
+    }
+
+    /// A map for this many rows. One that fits the cache is made at its full size, in one piece.
+    pub fn for_rows(columns: Columns, positions: Columns, rows: usize) -> Self {
+        match rows <= SMALL_TABLE {
+            true => RowMap { beyond: HashTable::with_capacity(rows), ..RowMap::new(columns, 0) },
+            false => RowMap::new(columns, positions),
+        }
     }
 
     #[inline(always)]
@@ -170,10 +212,12 @@ impl<Payload> RowMap<Payload> {
     /// The entry for the key that `row` has.
     #[inline]
     pub fn entry(&mut self, rows: &Rows, row: RowId) -> Entry<'_, (RowId, Payload)> {
-        let (columns, mut buffer) = (self.columns, [0; MOST_COLUMNS]);
-        let length =
-            buffer.iter_mut().zip(project(rows.get(row), columns)).map(|(to, it)| *to = it).count();
-        let key = &buffer[..length];
+        self.entry_of_key(rows, WideKey::of(rows.get(row), self.columns).as_ref())
+    }
+
+    #[inline(always)]
+    pub fn entry_of_key(&mut self, rows: &Rows, key: &[u32]) -> Entry<'_, (RowId, Payload)> {
+        let columns = self.columns;
         self.table(rows, key).entry(
             hash(key.iter().copied()),
             |entry| has_key(rows.get(entry.0), columns, key),

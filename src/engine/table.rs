@@ -122,7 +122,7 @@ enum Way<'a> {
 impl<'a> Reader<'a> {
     /// The caller pays the budget for the rows that it goes through.
     #[inline]
-    pub fn matches(self, key: impl AsRef<[u32]>) -> Matches<'a> {
+    pub fn matches(&self, key: impl AsRef<[u32]>) -> Matches<'a> {
         let (rows, key) = (self.rows, key.as_ref());
         match self.way {
             Way::Scan => Matches::range(0..rows.len()),

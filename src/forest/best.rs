@@ -25,6 +25,8 @@ pub struct Score {
 const COST_UNIT: f64 = (1u64 << 36) as f64;
 /// Sums of such logs do not overflow in any tree that can be built.
 const LARGEST_LOG: f64 = 1e280;
+/// More than the rounding of leaves can ever explain.
+const WIDEST_TIE: f64 = (1u64 << 33) as f64;
 const LEAF_SIZE: u64 = 1 << 24;
 
 impl Score {
@@ -101,16 +103,19 @@ impl Best {
     }
 
     /// Gives a node the best score that its edges now have, and returns the one that it had.
-    #[inline]
-    fn update(&mut self, node: usize, edges: &[Edge], is_cyclic: bool) -> Score {
+    #[inline(always)]
+    fn update(&mut self, node: usize, edges: &[Edge]) -> Score {
+        let (nodes, leaves) = (&self.nodes[..], &self.leaves[..]);
+        let score = |child: Child| child.place(nodes, leaves).unwrap_or(&Score::EMPTY);
+        let cost = |&[left, right]: &Edge| score(left).cost + score(right).cost;
+        // Most edges lose by their cost alone. So do those with a child that has no score yet.
+        let least =
+            edges.iter().map(cost).fold(f64::MAX, |least, it| if it < least { it } else { least });
+        let bound = (least + WIDEST_TIE + 1e-14 * least.abs().min(f64::MAX)).min(f64::MAX);
         let mut best = (Score::UNKNOWN, 0);
-        for (&[left, right], at) in edges.iter().zip(0..) {
-            let (left, right) = (self.score(left), self.score(right));
-            if is_cyclic && (left == Score::UNKNOWN || right == Score::UNKNOWN) {
-                continue;
-            }
-            let score = left.join(right);
-            if score < best.0 {
+        for (&[left, right], at) in edges.iter().zip(0..).filter(|(edge, _)| cost(edge) <= bound) {
+            let score = score(left).join(*score(right));
+            if best.0.cost == f64::INFINITY || score < best.0 {
                 best = (score, at);
             }
         }
@@ -130,10 +135,10 @@ impl Forest {
             nodes: vec![Score::UNKNOWN; count],
             edges: vec![0; count],
         };
-        for component in self.components.iter() {
+        for component in self.components() {
             if !component.is_cyclic {
                 self.sweep(component.nodes, budget, |node, edges| {
-                    best.update(node, edges, false);
+                    best.update(node, edges);
                     false
                 })?;
                 continue;
@@ -142,7 +147,7 @@ impl Forest {
             for round in 0..=2 * component.nodes.len() + 1 {
                 let (mut has_improved, mut is_unbounded) = (false, false);
                 let has_changed = self.sweep(component.nodes, budget, |node, edges| {
-                    let (before, after) = (best.update(node, edges, true), best.nodes[node]);
+                    let (before, after) = (best.update(node, edges), best.nodes[node]);
                     has_improved |= after.compare_weight_and_size(&before).is_lt();
                     is_unbounded |= after.cost == f64::NEG_INFINITY;
                     after != before

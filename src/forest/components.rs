@@ -31,7 +31,8 @@ const UNSEEN: u32 = 0;
 const DONE: u32 = u32::MAX;
 
 impl Components {
-    pub fn of(graph: &Graph) -> Components {
+    /// The components that some nodes reach, with the searches started in this order.
+    pub fn of(graph: &Graph, mut roots: impl Iterator<Item = usize>) -> Components {
         let mut components =
             Components { order: Vec::with_capacity(graph.node_count()), cycles: Vec::new() };
         let mut lowest = vec![UNSEEN; graph.node_count()];
@@ -46,7 +47,7 @@ impl Components {
                 has_loop: false,
             }
         };
-        let (mut path, mut roots) = (Vec::<Visit<'_>>::new(), 0..graph.roots);
+        let mut path = Vec::<Visit<'_>>::new();
         'path: loop {
             let Some(visit) = path.last_mut() else {
                 let Some(root) = roots.find(|&root| lowest[root] == UNSEEN) else { break };
@@ -84,7 +85,7 @@ impl Components {
         components
     }
 
-    /// The components that the roots reach, each after those of its children.
+    /// Each component comes after those of its children.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Component<'_>> {
         let stretches = (0..=self.cycles.len()).flat_map(|at| {
             let start = at.checked_sub(1).map_or(0, |before| self.cycles[before].end);

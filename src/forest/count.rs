@@ -102,7 +102,7 @@ impl Forest {
     /// The number of derivations of each root.
     pub fn counts(&self, budget: &Budget) -> Result<Vec<Count>> {
         // Every node has a derivation, so a single root has infinitely many if there is any cycle.
-        if self.graph.roots == 1 && self.components.iter().any(|it| it.is_cyclic) {
+        if self.graph.roots == 1 && self.components().any(|it| it.is_cyclic) {
             return Ok(vec![Count::INFINITE]);
         }
         // A few productions can square a count at each step. One product cannot be stopped

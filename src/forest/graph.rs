@@ -38,10 +38,14 @@ impl Child {
     /// This child's value, from a table for the nodes and one for the leaves.
     #[inline(always)]
     pub fn value<T: Copy>(self, nodes: &[T], leaves: &[T], nothing: T) -> T {
-        match self.node() {
-            Some(node) => nodes[node],
-            None => *leaves.get((self.0 - Child::FIRST_LEAF) as usize).unwrap_or(&nothing),
-        }
+        *self.place(nodes, leaves).unwrap_or(&nothing)
+    }
+
+    /// This child's entry in one of the two tables, unless it is nothing.
+    #[inline(always)]
+    pub fn place<'a, T>(self, nodes: &'a [T], leaves: &'a [T]) -> Option<&'a T> {
+        debug_assert!(self.node().is_none_or(|node| node < nodes.len()));
+        nodes.get(self.0 as usize).or_else(|| leaves.get((self.0 ^ Child::FIRST_LEAF) as usize))
     }
 }
 
@@ -56,34 +60,53 @@ pub struct Leaf {
     pub tie_breaker: u32,
 }
 
-/// Nodes and their edges. Nodes are numbered in the order in which they are added.
+/// Nodes and their edges.
 pub struct Graph {
     /// The first nodes are the roots, whose derivations are wanted.
     pub roots: usize,
     pub leaves: Vec<Leaf>,
-    /// Where each node's edges start, and last the number of edges.
-    starts: Vec<u32>,
+    /// Where each node's edges start and end.
+    bounds: Vec<[u32; 2]>,
     edges: Vec<Edge>,
 }
 
 impl Graph {
     pub fn new(roots: usize) -> Graph {
-        Graph { roots, leaves: Vec::new(), starts: vec![0], edges: Vec::new() }
+        Graph { roots, leaves: Vec::new(), bounds: Vec::new(), edges: Vec::new() }
     }
 
-    #[inline(always)]
+    /// Adds a node with the next number.
     pub fn add_node(&mut self, edges: &[Edge]) {
-        self.edges.extend_from_slice(edges);
-        self.starts.push(self.edges.len() as u32);
+        self.set_edges(self.bounds.len() as NodeId, edges);
+    }
+
+    /// Adds a node with any number. One that is passed over has no edges until it is given them.
+    #[inline(always)]
+    pub fn set_edges(&mut self, node: NodeId, edges: &[Edge]) {
+        let (node, start) = (node as usize, self.edges.len() as u32);
+        match *edges {
+            [only] => self.edges.push(only),
+            _ => self.edges.extend_from_slice(edges),
+        }
+        if node >= self.bounds.len() {
+            self.bounds.resize(node + 1, [0, 0]);
+        }
+        self.bounds[node] = [start, self.edges.len() as u32];
     }
 
     pub fn node_count(&self) -> usize {
-        self.starts.len() - 1
+        self.bounds.len()
     }
 
     #[inline(always)]
     pub fn edges(&self, node: usize) -> &[Edge] {
-        &self.edges[self.starts[node] as usize..self.starts[node + 1] as usize]
+        let [start, end] = self.bounds[node];
+        &self.edges[start as usize..end as usize]
+    }
+
+    /// Whether every node has exactly one edge.
+    pub fn has_no_choice(&self) -> bool {
+        self.bounds.iter().all(|[start, end]| end - start == 1)
     }
 }
 

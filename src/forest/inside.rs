@@ -81,7 +81,7 @@ impl Forest {
             unbounded_cycle: None,
         };
         let (mut places, mut system) = (Places::default(), System::default());
-        for component in self.components.iter() {
+        for component in self.components() {
             if !component.is_cyclic {
                 self.sweep(component.nodes, budget, |node, edges| {
                     sums.nodes[node] =

@@ -1,8 +1,10 @@
 //! A graph together with the order in which to evaluate it.
 
+use std::sync::OnceLock;
+
 use hashbrown::HashSet;
 
-use super::components::Components;
+use super::components::{Component, Components};
 use super::graph::{Child, Edge, Graph, NodeId, nodes_of};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -11,12 +13,26 @@ use crate::error::Result;
 /// no edges, and so no derivation.
 pub struct Forest {
     pub(super) graph: Graph,
-    pub(super) components: Components,
+    are_all_reached: bool,
+    components: OnceLock<Components>,
 }
 
 impl Forest {
     pub fn new(graph: Graph) -> Forest {
-        Forest { components: Components::of(&graph), graph }
+        Forest { graph, are_all_reached: false, components: OnceLock::new() }
+    }
+
+    /// As `new`, for a graph whose roots reach all its nodes.
+    pub fn of_reached_nodes(graph: Graph) -> Forest {
+        Forest { are_all_reached: true, ..Forest::new(graph) }
+    }
+
+    /// The components that the roots reach, each after those of its children.
+    pub(super) fn components(&self) -> impl DoubleEndedIterator<Item = Component<'_>> {
+        // Children tend to have higher numbers than their parents. Searches that start from the
+        // highest are short, and read the graph almost in order.
+        let starts = if self.are_all_reached { self.graph.node_count() } else { self.graph.roots };
+        self.components.get_or_init(|| Components::of(&self.graph, (0..starts).rev())).iter()
     }
 
     pub fn graph(&self) -> &Graph {
@@ -75,7 +91,7 @@ impl Forest {
         budget: &Budget,
         mut update: impl FnMut(usize, &[Edge]) -> bool,
     ) -> Result<()> {
-        for component in self.components.iter() {
+        for component in self.components() {
             while self.sweep(component.nodes, budget, &mut update)? && component.is_cyclic {}
         }
         Ok(())

@@ -29,7 +29,7 @@ impl Forest {
         let mut leaf_uses = vec![0.0; self.graph.leaves.len()];
         let mut places = Places::default();
         uses[root] = 1.0;
-        for component in forest.components.iter().rev() {
+        for component in forest.components().rev() {
             if component.is_cyclic
                 && !forest.go_round(component.nodes, inside, &mut places, &mut uses, budget)?
             {

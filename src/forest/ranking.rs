@@ -43,6 +43,11 @@ impl Forest {
         if count == 0 {
             return Ok(all);
         }
+        if let Some(only) = self.only_derivation(budget) {
+            let leaves = only.edges().as_flattened().iter().filter_map(|child| child.leaf());
+            budget.store(leaves.filter(|&leaf| self.graph.leaves[leaf].adds_size).count() as u64)?;
+            return Ok(vec![vec![only]]);
+        }
         let positive = self.without_zeros(budget)?;
         let by_weight = |leaf: &Leaf| leaf.weight.ln();
         let mut ranking = Ranking::new(positive.as_ref().unwrap_or(self), by_weight, budget)?;
@@ -60,6 +65,19 @@ impl Forest {
             ranking.extend(found, (root, count), weighs_zero, budget)?;
         }
         Ok(all)
+    }
+
+    /// Long inputs tend to have one derivation, and that needs no scores. Shared nodes can make it
+    /// far larger than the forest, and then scores are needed to tell its size.
+    fn only_derivation(&self, budget: &Budget) -> Option<Derivation> {
+        if self.graph.roots != 1 || !self.graph.has_no_choice() {
+            return None;
+        }
+        let budget = budget.part(2 * self.graph.node_count() as u64);
+        let only_edge = |node, (), budget: &Budget| {
+            budget.store(1).map(|()| (self.graph.edges(node)[0], [(); 2]))
+        };
+        Derivation::unfold(0, (), &budget, only_edge).ok()
     }
 }
 

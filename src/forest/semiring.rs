@@ -48,7 +48,7 @@ impl Forest {
         let all_edges = (0..values.len()).map(|node| self.graph.edges(node));
         all_edges.flat_map(nodes_of).for_each(|node| uses[node] += 1);
         let mut held = 0;
-        for component in self.components.iter() {
+        for component in self.components() {
             if let Some(value) = on_cycle.as_ref().filter(|_| component.is_cyclic) {
                 component.nodes.iter().for_each(|&node| values[node as usize] = value.clone());
                 continue;

@@ -10,25 +10,21 @@ use super::json::Json;
 use super::message::shorten;
 use super::weight::parse_weight;
 use crate::error::Result;
+use crate::text::normalize;
 
 /// Reads the value of a `facts` key, if there is one.
 pub(super) fn read_facts(json: Option<Json<'_>>) -> Result<(Facts, FactPlaces)> {
     let mut facts = Facts::new();
     let Some(json) = json else { return Ok((facts, FactPlaces::default())) };
-    let mut is_depth_checked = false;
-    for (key, tuples) in json.members("an object with a key for each relation")?.pairs()? {
-        let relation = key.string("a key")?;
-        let tuples = match serde_json::from_str::<Vec<Numbers>>(tuples.text()) {
-            Ok(tuples) => tuples.into_iter().map(|tuple| tuple.0).collect(),
-            Err(_) => {
-                // This also bounds the recursion of `read_value`.
-                if !std::mem::replace(&mut is_depth_checked, true) {
-                    json.check_depth()?;
-                }
-                let tuples = tuples.array("an array of tuples")?;
-                tuples.into_iter().map(read_tuple).collect::<Result<_>>()?
-            }
-        };
+    if let Ok(NumberFacts(facts)) = serde_json::from_str(json.text()) {
+        return Ok((facts, FactPlaces::new(json)));
+    }
+    let relations = json.members("an object with a key for each relation")?;
+    // This also bounds the recursion of `read_value`.
+    json.check_depth()?;
+    for (key, tuples) in relations.pairs()? {
+        let (relation, tuples) = (key.string("a key")?, tuples.array("an array of tuples")?);
+        let tuples = tuples.into_iter().map(read_tuple).collect::<Result<_>>()?;
         if facts.insert(relation.to_string(), tuples).is_some() {
             return Err(key.error(format!("the key `{}` is given twice", shorten(&relation))));
         }
@@ -115,10 +111,37 @@ fn read_word_or_term(json: Json<'_>) -> Result<FactValue> {
     }
 }
 
-/// A tuple of whole numbers, with or without a weight.
+/// Facts whose values are all whole numbers.
 ///
 /// A model's scores come as hundreds of these for each sentence, so they are read in one pass.
 /// Anything else, and anything faulty, is left to `read_tuple`, which can point at the fault.
+struct NumberFacts(Facts);
+
+impl<'a> Deserialize<'a> for NumberFacts {
+    fn deserialize<D: Deserializer<'a>>(json: D) -> Result<Self, D::Error> {
+        json.deserialize_map(NumberFacts(Facts::new()))
+    }
+}
+
+impl<'a> Visitor<'a> for NumberFacts {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<Map: MapAccess<'a>>(mut self, mut map: Map) -> Result<Self, Map::Error> {
+        while let Some((relation, tuples)) = map.next_entry::<&str, Vec<Numbers>>()? {
+            let tuples = tuples.into_iter().map(|tuple| tuple.0).collect();
+            if self.0.insert(normalize(relation).into_owned(), tuples).is_some() {
+                return Err(de::Error::custom("a key is given twice"));
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// A tuple of whole numbers, with or without a weight.
 struct Numbers(Vec<FactValue>);
 
 impl<'a> Deserialize<'a> for Numbers {

@@ -1,7 +1,5 @@
 //! The inside weights of chosen tuples, where the weights of some relations are already known.
 
-use std::collections::VecDeque;
-
 use crate::budget::Budget;
 use crate::engine::{Chart, Fact, FactMap};
 use crate::error::Result;
@@ -9,7 +7,7 @@ use crate::forest::{Child, Edge, Forest, Graph, Leaf, Weight};
 use crate::grammar::Grammar;
 use crate::lang::given::Given;
 use crate::lang::program::{Literal, Origin, Program, RelationId, Role, Rule};
-use crate::proof::{Reached, Steps, Walk};
+use crate::proof::{Steps, Walk};
 
 /// A chart, and the logs of the weights that need no proof: by relation, and then by row.
 pub(super) struct Weigher<'a> {
@@ -46,19 +44,16 @@ impl Weigher<'_> {
 
     fn graph(&self, mut walk: Walk<'_>, roots: usize) -> Result<Graph> {
         let (mut graph, mut leaves) = (Graph::new(roots), FactMap::new(self.program));
-        // An edge has two children, so the first two premises of a longer step get a node.
-        let (mut steps, mut pairs) = (Steps::default(), VecDeque::<Edge>::new());
-        let mut edges: Vec<Edge> = Vec::new();
-        while let Some(reached) = walk.advance(&mut steps)? {
-            if let Reached::Reserved = reached {
-                edges.extend(pairs.pop_front());
-            }
+        let (mut steps, mut edges) = (Steps::default(), Vec::<Edge>::new());
+        while let Some((node, _)) = walk.advance(&mut steps)? {
             for step in steps.iter() {
                 let mut edge = [Child::NOTHING; 2];
                 for (place, &premise) in step.premises.iter().enumerate() {
+                    // An edge has two children, so the first two of a longer step get a node.
                     if place >= 2 {
-                        pairs.push_back(edge);
-                        edge[0] = Child::of_node(walk.reserve());
+                        let pair = walk.reserve();
+                        graph.set_edges(pair, &[edge]);
+                        edge[0] = Child::of_node(pair);
                     }
                     edge[place.min(1)] = match self.known_weight(premise) {
                         Some(weight) => self.leaf(premise, weight, &mut leaves, &mut graph),
@@ -67,7 +62,7 @@ impl Weigher<'_> {
                 }
                 edges.push(edge);
             }
-            graph.add_node(&edges);
+            graph.set_edges(node, &edges);
             edges.clear();
             steps.clear();
         }

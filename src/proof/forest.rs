@@ -5,11 +5,10 @@
 //! clause or a relation is marked, its steps are put between a leaf that opens the tree node, or
 //! carries the weight, and one that closes it.
 
-use std::collections::VecDeque;
-
 use super::lattice::with_paths;
 use super::leaves::{LeafMaker, Leaves};
-use super::walk::{Numbering, Reached, Step, Steps, Trail, Walk};
+use super::search::Instances;
+use super::walk::{Numbering, Step, Steps, Trail, Walk};
 use crate::engine::{Chart, Fact, Runtime};
 use crate::error::Result;
 use crate::forest::{Child, Edge, Forest, Graph, Weight};
@@ -37,33 +36,29 @@ impl ProofForest {
         weight_of: &dyn Fn(Fact) -> Weight,
         lattice: Option<&Tokens>,
     ) -> Result<ProofForest> {
-        let mut walk = Walk::new(program, chart, runtime, |rule, it| program.contributes(rule, it));
-        let mut builder = Builder::new(program, LeafMaker::new(program, chart, weight_of));
+        let walk = Walk::new(program, chart, runtime, |rule, it| program.contributes(rule, it));
+        let mut walk = walk.in_any_order(program);
+        let leaves = LeafMaker::new(program, chart, weight_of);
+        let mut builder = Builder::new(program, leaves, Graph::new(roots.len()));
         for &root in roots {
             let child = builder.child(&mut walk.numbering, root);
             if child.node().is_none() {
                 builder.reserve(&mut walk.numbering, &[[child, Child::NOTHING]]);
             }
         }
-        let (mut graph, mut edges) = (Graph::new(roots.len()), Vec::new());
-        while let Some(reached) = walk.take_next() {
-            match reached {
-                Reached::Tuple(fact) => builder.add_tuple(&mut walk, fact, &mut edges)?,
-                Reached::Reserved => {
-                    let size = builder.reserved_sizes.pop_front().unwrap_or(0);
-                    edges.extend(builder.reserved_edges.drain(..size as usize));
-                }
-            }
-            graph.add_node(&edges);
+        let mut edges = Vec::new();
+        while let Some((node, fact)) = walk.take_next() {
+            builder.add_tuple(&mut walk, fact, &mut edges)?;
+            builder.graph.set_edges(node, &edges);
             edges.clear();
         }
-        let LeafMaker { made, mut leaves, .. } = builder.leaves;
+        let Builder { mut graph, leaves: LeafMaker { made, mut leaves, .. }, .. } = builder;
         graph.leaves = made;
         let trail = walk.into_trail();
         let is_goal = roots.iter().any(|root| program.relations[root.relation].is_goal());
         let forest = match lattice {
             Some(it) => with_paths(&graph, &mut leaves, (chart, it), is_goal, &runtime.budget)?,
-            None => Forest::new(graph),
+            None => Forest::of_reached_nodes(graph),
         };
         Ok(ProofForest { forest, leaves, trail })
     }
@@ -103,15 +98,13 @@ struct Builder<'a> {
     parts: IndexVec<RelationId, Part>,
     is_marked: IndexVec<RuleId, bool>,
     leaves: LeafMaker<'a>,
-    /// The edges of the nodes that are no tuples, until the walk gets to their numbers.
-    reserved_edges: VecDeque<Edge>,
-    reserved_sizes: VecDeque<u32>,
+    graph: Graph,
     /// Room for one tuple's steps that need more than one edge.
     long_steps: Steps,
 }
 
 impl<'a> Builder<'a> {
-    fn new(program: &'a Program, leaves: LeafMaker<'a>) -> Self {
+    fn new(program: &'a Program, leaves: LeafMaker<'a>, graph: Graph) -> Self {
         let part = |relation: &Relation| Part {
             is_node: relation.is_proved(),
             is_enclosed: relation.marks_node() && program.tree_shape() == TreeShape::Nodes,
@@ -121,8 +114,7 @@ impl<'a> Builder<'a> {
             parts: program.relations.iter().map(part).collect(),
             is_marked: program.rules.iter().map(|rule| is_marked(program, rule)).collect(),
             leaves,
-            reserved_edges: VecDeque::new(),
-            reserved_sizes: VecDeque::new(),
+            graph,
             long_steps: Steps::default(),
         }
     }
@@ -136,9 +128,9 @@ impl<'a> Builder<'a> {
     }
 
     fn reserve(&mut self, numbering: &mut Numbering, edges: &[Edge]) -> Child {
-        self.reserved_edges.extend(edges);
-        self.reserved_sizes.push_back(edges.len() as u32);
-        Child::of_node(numbering.reserve())
+        let node = numbering.reserve();
+        self.graph.set_edges(node, edges);
+        Child::of_node(node)
     }
 
     /// Makes the edges of a tuple. Steps with the same premises and the same mark are one.
@@ -146,14 +138,7 @@ impl<'a> Builder<'a> {
         let may_repeat = walk.search(
             fact,
             #[inline(always)]
-            |numbering, step| match *step.premises {
-                _ if self.is_marked[step.rule] => self.long_steps.push(step),
-                [left, right] => {
-                    edges.push([self.child(numbering, left), self.child(numbering, right)])
-                }
-                [only] => edges.push([self.child(numbering, only), Child::NOTHING]),
-                _ => self.long_steps.push(step),
-            },
+            |numbering, it| self.add_instances(numbering, it, edges),
         )?;
         if may_repeat {
             edges.sort_unstable();
@@ -171,6 +156,31 @@ impl<'a> Builder<'a> {
             self.enclose(&mut walk.numbering, edges, 0, (opening, relation.closes_node));
         }
         Ok(())
+    }
+
+    /// Steps that need more than one edge are put aside.
+    #[inline(always)]
+    fn add_instances(
+        &mut self,
+        numbering: &mut Numbering,
+        instances: Instances,
+        edges: &mut Vec<Edge>,
+    ) {
+        let is_marked = self.is_marked[instances.rule];
+        let mut child = |relation, row| self.child(numbering, Fact { relation, row });
+        match *instances.relations {
+            [left, right] if !is_marked => {
+                let pairs = instances.rows.as_chunks().0.iter();
+                edges.extend(
+                    pairs.map(|&[first, second]| [child(left, first), child(right, second)]),
+                );
+            }
+            [only] if !is_marked => {
+                edges.extend(instances.rows.iter().map(|&row| [child(only, row), Child::NOTHING]));
+            }
+            [] if !is_marked => edges.push([Child::NOTHING; 2]),
+            _ => self.long_steps.add(instances),
+        }
     }
 
     /// Steps with one mark share their leaves, so that marks cost little however many steps there are.

@@ -7,62 +7,89 @@
 //! a column for each joined part (`j`). The other premises' matches are listed once for each `i`,
 //! with their columns. A candidate then costs two reads from arrays.
 
-use crate::engine::{Bindings, Buffer, Chart, Fact, Reader, RowSet};
-use crate::lang::ops::{self, Access, Pattern};
-use crate::lang::program::{Program, RelationId, Rule, Term, VarSet, members};
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use super::bindings::{Bindings, Buffer, Matcher, Source, sources};
+use crate::engine::{Chart, Keys, Reader, RowId, Rows};
+use crate::lang::ops;
+use crate::lang::program::{Columns, MOST_COLUMNS, Program, Rule, Term, VarSet, members};
 
 /// A grid is not made if it would have more cells than this for each tuple in it.
 const MOST_CELLS_PER_TUPLE: usize = 24;
 /// A list of matches is gone through unless it is this much longer than the grid's line.
 const LONGEST_LIST_PER_TUPLE: u32 = 16;
 
+/// A join whose lists depend on more known variables than this gets no grid.
+const MOST_INPUTS: usize = 4;
+const NO_ROW: RowId = RowId::MAX;
+
 /// What is left of a rule's search.
-pub struct Remainder<'r> {
-    pub rule: &'r Rule,
+#[derive(Clone, Copy)]
+pub struct Remainder<'a> {
+    pub rule: &'a Rule,
     /// Literals, a bit each.
     pub pending: u64,
+    /// The premises that the caller wants to be told. Of the others it is enough that they hold.
+    pub wanted: u64,
     pub bound: VarSet,
+}
+
+impl Remainder<'_> {
     /// Where a literal's tuple goes among the wanted premises, if it is one of them.
-    pub place: &'r dyn Fn(usize) -> Option<usize>,
+    pub fn place(&self, literal: usize) -> Option<usize> {
+        let earlier = self.wanted & ((1 << literal) - 1);
+        (self.wanted & 1 << literal != 0).then_some(earlier.count_ones() as usize)
+    }
+
+    /// What is left once a literal has run, and has given values to some variables.
+    pub fn after(self, literal: usize, binds: VarSet) -> Self {
+        Remainder { pending: self.pending & !(1 << literal), bound: self.bound | binds, ..self }
+    }
 }
 
 pub struct GridJoin<'a> {
-    grid: Grid,
+    grid: Grid<'a>,
     /// The other premises. The first may have many matches, and each later one is found by a key.
     lookups: Vec<Lookup<'a>>,
     /// The known variables on which their matches depend.
-    inputs: Vec<Term>,
-    /// The place and the relation of each wanted one.
-    wanted: Vec<(usize, RelationId)>,
+    inputs: Vec<Source>,
+    /// Where each wanted one goes among the wanted premises.
+    places: Vec<usize>,
     lists: Lists,
 }
 
 /// The tuples of the last premise.
-struct Grid {
-    relation: RelationId,
+struct Grid<'a> {
     place: usize,
-    known_terms: Vec<Term>,
-    joined_terms: Vec<Term>,
-    lines: RowSet,
-    columns: RowSet,
+    lines: Axis<'a>,
+    columns: Axis<'a>,
     /// How many tuples each line has.
     sizes: Vec<u32>,
-    /// Each tuple's row plus one, or 0.
-    cells: Vec<u32>,
+    /// Each tuple's row, or `NO_ROW`.
+    cells: Vec<RowId>,
+}
+
+/// Numbers the values that the last premise has in some of its columns.
+struct Axis<'a> {
+    rows: &'a Rows,
+    keys: Keys,
+    terms: Vec<Source>,
 }
 
 struct Lookup<'a> {
-    access: Access,
-    patterns: Vec<Pattern>,
+    key: Vec<Source>,
+    matcher: Matcher,
     reader: Reader<'a>,
     is_wanted: bool,
 }
 
 /// The matches of the other premises, for each value of the inputs that has come up.
+#[derive(Default)]
 struct Lists {
-    inputs: RowSet,
-    /// Where each list starts in `entries`, and last where the last one ends.
-    starts: Vec<usize>,
+    /// Where each list stands in `entries`.
+    by_inputs: HashMap<[u32; MOST_INPUTS], Range<u32>>,
     /// For each match, its column and then the rows of its wanted premises.
     entries: Vec<u32>,
     /// Whether two matches may differ only in a premise that is not wanted.
@@ -76,7 +103,7 @@ impl<'a> GridJoin<'a> {
         let body = &rest.rule.body;
         let mut others: Vec<usize> = members(rest.pending).filter(|&it| it != last).collect();
         let used = others.iter().fold(0, |set, &it| set | body[it].variables());
-        let (mut lookups, mut wanted, mut bound) = (Vec::new(), Vec::new(), rest.bound);
+        let (mut lookups, mut places, mut bound) = (Vec::new(), Vec::new(), rest.bound);
         while !others.is_empty() {
             let lookup = |(at, &literal): (usize, &usize)| {
                 let relation = body[literal].relation()?;
@@ -87,27 +114,25 @@ impl<'a> GridJoin<'a> {
                     .then_some((at, access, patterns))
             };
             let (at, access, patterns) = others.iter().enumerate().find_map(lookup)?;
-            let (literal, reader) =
-                (others.remove(at), chart.table(access.relation).reader(access.columns));
-            let place = (rest.place)(literal);
-            wanted.extend(place.map(|place| (place, access.relation)));
-            lookups.push(Lookup { access, patterns, reader, is_wanted: place.is_some() });
+            let literal = others.remove(at);
+            places.extend(rest.place(literal));
+            lookups.push(Lookup {
+                reader: chart.table(access.relation).reader(access.columns),
+                key: sources(access.key),
+                matcher: Matcher::new(&patterns),
+                is_wanted: rest.place(literal).is_some(),
+            });
             bound |= body[literal].variables();
         }
-        if lookups.is_empty() || body[last].variables() & !bound != 0 {
+        let inputs = sources(members(used & rest.bound).map(Term::Var));
+        if !(1..MOST_COLUMNS).contains(&lookups.len())
+            || body[last].variables() & !bound != 0
+            || inputs.len() > MOST_INPUTS
+        {
             return None;
         }
-        let inputs: Vec<Term> = members(used & rest.bound).map(Term::Var).collect();
-        if inputs.len() > Buffer::default().len() {
-            return None;
-        }
-        let lists = Lists {
-            inputs: RowSet::new(inputs.len(), 0),
-            starts: vec![0],
-            entries: Vec::new(),
-            may_repeat: false,
-        };
-        Some(GridJoin { grid: Grid::new(chart, rest, last)?, lookups, inputs, wanted, lists })
+        let grid = Grid::new(chart, rest, last)?;
+        Some(GridJoin { grid, lookups, inputs, places, lists: Lists::default() })
     }
 
     /// Whether the same wanted premises may be told twice.
@@ -115,131 +140,132 @@ impl<'a> GridJoin<'a> {
         self.lists.may_repeat
     }
 
-    /// Puts the wanted premises of each instance in their places, and calls `tell`. Returns how
-    /// many candidates there were, or `None` if the plain search would be quicker this time.
+    /// Adds the wanted premises of each instance to `found`. `known` has those of the literals that
+    /// have run. Returns the number of candidates, or `None` if the plain search would be quicker.
     #[inline(always)]
     pub fn run(
         &mut self,
         bindings: &mut Bindings,
-        premises: &mut [Fact],
-        mut tell: impl FnMut(&[Fact]),
+        known: &[RowId],
+        found: &mut Vec<RowId>,
     ) -> Option<u32> {
-        let mut buffer = Buffer::default();
-        let Some(line) =
-            number(&self.grid.lines, bindings.values(&self.grid.known_terms, &mut buffer))
-        else {
-            return Some(0);
-        };
+        let Some(line) = self.grid.lines.number(bindings) else { return Some(0) };
         let longest = self.grid.sizes[line].saturating_mul(LONGEST_LIST_PER_TUPLE);
-        let list = match number(&self.lists.inputs, bindings.values(&self.inputs, &mut buffer)) {
-            Some(list) => list,
+        let list = match self.lists.by_inputs.get(&bindings.padded::<MOST_INPUTS>(&self.inputs)) {
+            Some(list) => list.clone(),
             None => self.add_list(bindings, longest)?,
         };
-        let entries = &self.lists.entries[self.lists.starts[list]..self.lists.starts[list + 1]];
-        let (grid, width) = (&self.grid, self.grid.columns.rows.len() as usize);
+        let candidates =
+            Some(list.len() as u32 / (1 + self.places.len() as u32)).filter(|&it| it <= longest)?;
+        let entries = &self.lists.entries[list.start as usize..list.end as usize];
+        let (grid, width) = (&self.grid, self.grid.columns.keys.count() as usize);
         let cells = &grid.cells[line * width..][..width];
-        let entries = entries.chunks_exact(1 + self.wanted.len());
-        let candidates = Some(entries.len() as u32).filter(|&it| it <= longest)?;
-        for entry in entries {
-            if let Some(row) = cells[entry[0] as usize].checked_sub(1) {
-                premises[grid.place] = Fact { relation: grid.relation, row };
-                for (&(place, relation), &row) in self.wanted.iter().zip(&entry[1..]) {
-                    premises[place] = Fact { relation, row };
-                }
-                tell(premises);
+        if self.places.len() == 1 && known.len() == 2 {
+            join_pairs(entries, cells, grid.place, found);
+            return Some(candidates);
+        }
+        for entry in entries.chunks_exact(1 + self.places.len()) {
+            let (row, start) = (cells[entry[0] as usize], found.len());
+            if row != NO_ROW {
+                found.extend(known.iter().copied());
+                found[start + grid.place] = row;
+                self.places.iter().zip(&entry[1..]).for_each(|(at, &row)| found[start + at] = row);
             }
         }
         Some(candidates)
     }
 
     /// Lists the matches for the present inputs, unless there are more than `longest`.
-    fn add_list(&mut self, bindings: &mut Bindings, longest: u32) -> Option<usize> {
-        let (first, mut buffer) = (&self.lookups[0], Buffer::default());
-        if first.reader.matches(bindings.values(&first.access.key, &mut buffer)).len > longest {
+    fn add_list(&mut self, bindings: &mut Bindings, longest: u32) -> Option<Range<u32>> {
+        let (first, lists) = (&self.lookups[0], &mut self.lists);
+        let start = u32::try_from(lists.entries.len()).ok()?;
+        if bindings.matches(&first.reader, &first.key).len > longest {
             return None;
         }
-        let list = self.lists.inputs.add(bindings.values(&self.inputs, &mut buffer));
-        self.lists.extend(&self.lookups, &self.grid, bindings, &mut Vec::new());
-        self.lists.starts.push(self.lists.entries.len());
-        Some(list as usize)
+        lists.extend(&self.lookups, &self.grid, bindings, &mut Buffer::default(), 0);
+        let list = start..u32::try_from(lists.entries.len()).ok()?;
+        lists.by_inputs.insert(bindings.padded(&self.inputs), list.clone());
+        Some(list)
     }
 }
 
+/// The usual case, with two premises. Every candidate is written, and kept only if the grid has
+/// it, since a branch on that could not be predicted.
+#[inline(always)]
+fn join_pairs(entries: &[u32], cells: &[RowId], grid_place: usize, found: &mut Vec<RowId>) {
+    let start = found.len();
+    found.resize(start + entries.len(), 0);
+    let (pairs, mut count) = (found[start..].as_chunks_mut().0, 0);
+    for &[column, listed] in entries.as_chunks().0 {
+        let row = cells[column as usize];
+        pairs[count] = if grid_place == 0 { [row, listed] } else { [listed, row] };
+        count += usize::from(row != NO_ROW);
+    }
+    found.truncate(start + 2 * count);
+}
+
 impl Lists {
-    /// Adds the matches of `lookups`, after the wanted `rows` of those before them.
+    /// Adds the matches of `lookups`, after the first `known` of `rows`, which earlier ones gave.
     fn extend(
         &mut self,
         lookups: &[Lookup],
         grid: &Grid,
         bindings: &mut Bindings,
-        rows: &mut Vec<u32>,
+        rows: &mut Buffer,
+        known: usize,
     ) {
-        let mut buffer = Buffer::default();
-        let Some((lookup, later)) = lookups.split_first() else {
-            if let Some(column) =
-                number(&grid.columns, bindings.values(&grid.joined_terms, &mut buffer))
-            {
-                self.entries.push(column as u32);
-                self.entries.extend(rows.iter().copied());
-            }
-            return;
-        };
-        let matches = lookup.reader.matches(bindings.values(&lookup.access.key, &mut buffer));
+        let Some((lookup, later)) = lookups.split_first() else { return };
+        let matches = bindings.matches(&lookup.reader, &lookup.key);
         self.may_repeat |= matches.len > 1 && !lookup.is_wanted;
+        let now_known = known + usize::from(lookup.is_wanted);
         for row in matches.iter() {
-            if bindings.accept(&lookup.patterns, lookup.reader.rows.get(row)) {
-                let before = rows.len();
-                rows.extend(lookup.is_wanted.then_some(row));
-                self.extend(later, grid, bindings, rows);
-                rows.truncate(before);
+            if !bindings.accept(&lookup.matcher, lookup.reader.rows.get(row)) {
+                continue;
+            }
+            rows[known] = row;
+            if !later.is_empty() {
+                self.extend(later, grid, bindings, rows, now_known);
+            } else if let Some(column) = grid.columns.number(bindings) {
+                self.entries.push(column as u32);
+                rows[..now_known].iter().for_each(|&row| self.entries.push(row));
             }
         }
     }
 }
 
-impl Grid {
-    fn new(chart: &Chart, rest: &Remainder, literal: usize) -> Option<Grid> {
-        let (relation, terms) =
-            (rest.rule.body[literal].relation()?, &rest.rule.body[literal].terms);
-        let (known, joined): (Vec<usize>, Vec<usize>) =
-            (0..terms.len()).partition(|&column| terms[column].is_known(rest.bound));
-        let (mut lines, mut columns) = (RowSet::new(known.len(), 0), RowSet::new(joined.len(), 0));
-        let (tuples, place) = (chart.rows(relation), (rest.place)(literal)?);
-        let most_cells = MOST_CELLS_PER_TUPLE * tuples.len() as usize + 4096;
-        let mut spots = Vec::with_capacity(tuples.len() as usize);
-        for tuple in tuples.iter() {
-            spots.push([intern(&mut lines, tuple, &known), intern(&mut columns, tuple, &joined)]);
-            if lines.rows.len() as usize * columns.rows.len() as usize > most_cells {
-                return None;
-            }
+impl<'a> Grid<'a> {
+    fn new(chart: &'a Chart, rest: &Remainder, literal: usize) -> Option<Self> {
+        let (premise, place) = (&rest.rule.body[literal], rest.place(literal)?);
+        let (rows, terms) = (chart.rows(premise.relation()?), &premise.terms);
+        let axis = |is_known: bool| {
+            let own = || (0..terms.len()).filter(|&at| terms[at].is_known(rest.bound) == is_known);
+            let columns: Columns = own().fold(0, |set, at| set | 1 << at);
+            let (keys, numbers) = Keys::new(rows, 0..rows.len(), columns, 0);
+            (Axis { rows, keys, terms: sources(own().map(|at| terms[at])) }, numbers)
+        };
+        let [(lines, line_of), (columns, column_of)] = [true, false].map(axis);
+        let (height, width) = (lines.keys.count() as usize, columns.keys.count() as usize);
+        if height * width > MOST_CELLS_PER_TUPLE * rows.len() as usize + 4096 {
+            return None;
         }
-        let (height, width) = (lines.rows.len() as usize, columns.rows.len() as usize);
-        let (mut sizes, mut cells) = (vec![0; height], vec![0; height * width]);
-        for ([line, column], row) in spots.into_iter().zip(1..) {
+        let (mut sizes, mut cells) = (vec![0; height], vec![NO_ROW; height * width]);
+        for ((line, column), row) in line_of.into_iter().zip(column_of).zip(0..) {
             sizes[line as usize] += 1;
             cells[line as usize * width + column as usize] = row;
         }
-        let [known_terms, joined_terms] =
-            [known, joined].map(|columns| columns.iter().map(|&it| terms[it]).collect());
-        Some(Grid { relation, place, known_terms, joined_terms, lines, columns, sizes, cells })
+        Some(Grid { place, lines, columns, sizes, cells })
     }
 }
 
-/// With a key of known length, hashing and comparing it unroll.
-#[inline]
-fn number(set: &RowSet, key: &[u32]) -> Option<usize> {
-    let found = match *key {
-        [a] => set.find(&[a]),
-        [a, b] => set.find(&[a, b]),
-        _ => set.find(key),
-    };
-    found.map(|&number| number as usize)
-}
-
-/// The number of the values that `tuple` has in `columns`.
-fn intern(set: &mut RowSet, tuple: &[u32], columns: &[usize]) -> u32 {
-    let mut buffer = Buffer::default();
-    buffer.iter_mut().zip(columns).for_each(|(value, &column)| *value = tuple[column]);
-    let key = &buffer[..columns.len()];
-    number(set, key).map_or_else(|| set.add(key), |number| number as u32)
+impl Axis<'_> {
+    /// With a key of known length, the loops over it unroll.
+    #[inline(always)]
+    fn number(&self, bindings: &Bindings) -> Option<usize> {
+        let number = match self.terms.len() {
+            1 => self.keys.find(self.rows, bindings.padded::<1>(&self.terms)),
+            2 => self.keys.find(self.rows, bindings.padded::<2>(&self.terms)),
+            _ => self.keys.find(self.rows, bindings.values(&self.terms, &mut Buffer::default())),
+        };
+        number.map(|number| number as usize)
+    }
 }

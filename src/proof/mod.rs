@@ -1,8 +1,9 @@
 //! Proofs, found by walking backward from a tuple of a finished chart.
 //!
 //! Recognition records no proofs, so they cost nothing until they are asked for. `search` finds
-//! the rule instances that conclude one tuple, with a `grid` for dense joins. `walk` repeats that
-//! for every tuple that it reaches, and is the one walk behind all three uses:
+//! the rule instances that conclude one tuple, by its `choices` and `bindings`, and with a `grid`
+//! for dense joins. `walk` repeats that for every tuple on its `agenda`, and is the one walk
+//! behind all three uses:
 //!
 //! - `forest` packs all proofs of the goal, for counts, trees and weights. `leaves` says what its
 //!   leaves stand for, `lattice` adds the paths of a lattice, `blame` traces an edge back to its
@@ -12,7 +13,10 @@
 //!
 //! Start with `walk.rs`.
 
+mod agenda;
+mod bindings;
 mod blame;
+mod choices;
 mod forest;
 mod grid;
 mod lattice;
@@ -30,4 +34,4 @@ pub use lines::{Proof, ProofStep};
 pub use memo::{Memo, WarningKind};
 pub use shortest::{productions_in_proof, shortest_proof};
 pub use used::used_tuples;
-pub use walk::{Reached, Steps, Walk};
+pub use walk::{Steps, Walk};

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::lines::{Proof, ProofStep};
-use super::walk::{Reached, Steps, Walk};
+use super::walk::{Steps, Walk};
 use crate::engine::{Chart, Fact, FactMap, Runtime};
 use crate::error::Result;
 use crate::lang::given::Given;
@@ -32,7 +32,7 @@ impl ProofGraph {
         let mut walk = Walk::new(program, chart, runtime, is_wanted);
         let (mut facts, mut steps, mut conclusions) = (Vec::new(), Steps::default(), Vec::new());
         walk.reach(conclusion);
-        while let Some(Reached::Tuple(fact)) = walk.advance(&mut steps)? {
+        while let Some((_, fact)) = walk.advance(&mut steps)? {
             // These steps are kept with their premises, so each costs a whole item.
             runtime.budget.store((steps.len() - conclusions.len()) as u64)?;
             for &premise in (conclusions.len()..steps.len()).flat_map(|it| steps.get(it).premises) {

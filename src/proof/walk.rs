@@ -6,22 +6,16 @@
 
 use std::ops::Range;
 
-use super::search::ProofSearch;
+use super::agenda::{Agenda, Entry};
+use super::search::{Instances, ProofSearch};
 use crate::engine::{Chart, Fact, FactMap, Runtime};
 use crate::error::Result;
 use crate::lang::program::{Literal, Program, RelationId, Rule, RuleId};
-
-/// A step takes about a quarter of the memory that an item does.
-const STEPS_PER_ITEM: u64 = 4;
-const STEPS_PER_PAYMENT: u64 = 64 * STEPS_PER_ITEM;
 
 pub struct Walk<'a> {
     runtime: &'a Runtime,
     search: ProofSearch<'a>,
     pub numbering: Numbering<'a>,
-    next: usize,
-    /// The steps found since the budget was last charged.
-    unpaid_steps: u64,
 }
 
 /// The numbers that a walk has given out.
@@ -30,17 +24,10 @@ pub struct Numbering<'a> {
     numbers: FactMap,
     /// The tuple of each number, or `RESERVED`.
     reached: Vec<Fact>,
+    agenda: Agenda<'a>,
 }
 
 const RESERVED: Fact = Fact { relation: RelationId::from_raw_unchecked(0), row: u32::MAX };
-
-/// What a number of the walk stands for.
-#[derive(Clone, Copy)]
-pub enum Reached {
-    Tuple(Fact),
-    /// A number from [`Walk::reserve`].
-    Reserved,
-}
 
 /// The tuples of a finished walk, by their numbers.
 pub struct Trail(Vec<Fact>);
@@ -82,11 +69,22 @@ impl Steps {
         self.ends.len()
     }
 
-    pub fn push(&mut self, step: Step) {
-        self.premises.extend(step.premises.iter().copied());
-        self.observed.extend(step.observed.iter().copied());
-        let (premises, observed) = (self.premises.len() as u32, self.observed.len() as u32);
-        self.ends.push(StepEnd { rule: step.rule, premises, observed });
+    pub fn add(&mut self, instances: Instances) {
+        let Instances { rule, count, relations, rows, observed } = instances;
+        let (mut premises_end, mut observed_end) = (self.premises.len(), self.observed.len());
+        let facts = relations.iter().cycle().zip(rows);
+        self.premises.extend(facts.map(|(&relation, &row)| Fact { relation, row }));
+        self.observed.extend(observed.iter().copied());
+        let observed_by_each = if observed.is_empty() { 0 } else { observed.len() / count };
+        for _ in 0..count {
+            premises_end += relations.len();
+            observed_end += observed_by_each;
+            self.ends.push(StepEnd {
+                rule,
+                premises: premises_end as u32,
+                observed: observed_end as u32,
+            });
+        }
     }
 
     pub fn clear(&mut self) {
@@ -122,8 +120,16 @@ impl<'a> Walk<'a> {
         is_wanted: impl Fn(&Rule, &Literal) -> bool,
     ) -> Self {
         let search = ProofSearch::new(program, chart, runtime, is_wanted);
-        let numbering = Numbering { chart, numbers: FactMap::new(program), reached: Vec::new() };
-        Walk { runtime, search, numbering, next: 0, unpaid_steps: 0 }
+        let (numbers, agenda) = (FactMap::new(program), Agenda::by_arrival());
+        let numbering = Numbering { chart, numbers, reached: Vec::new(), agenda };
+        Walk { runtime, search, numbering }
+    }
+
+    /// The same walk in an order that is quicker, but is not that of the numbers.
+    pub fn in_any_order(mut self, program: &Program) -> Self {
+        debug_assert!(self.numbering.reached.is_empty());
+        self.numbering.agenda = Agenda::from_right_to_left(program, self.numbering.chart);
+        self
     }
 
     /// The number of a tuple. A tuple that had none gets the next, and will be visited.
@@ -137,21 +143,19 @@ impl<'a> Walk<'a> {
         self.numbering.reserve()
     }
 
-    /// Visits the next number, and adds to `steps` those that conclude its tuple.
-    pub fn advance(&mut self, steps: &mut Steps) -> Result<Option<Reached>> {
-        let reached = self.take_next();
-        if let Some(Reached::Tuple(fact)) = reached {
-            self.search(fact, |_, step| steps.push(step))?;
+    /// Visits the next tuple, and adds to `steps` those that conclude it.
+    pub fn advance(&mut self, steps: &mut Steps) -> Result<Option<Entry>> {
+        let next = self.take_next();
+        if let Some((_, fact)) = next {
+            self.search(fact, |_, instances| steps.add(instances))?;
         }
-        Ok(reached)
+        Ok(next)
     }
 
-    /// The first half of `advance`: what the next number stands for.
+    /// The first half of `advance`: the next tuple, with its number.
     #[inline(always)]
-    pub fn take_next(&mut self) -> Option<Reached> {
-        let &fact = self.numbering.reached.get(self.next)?;
-        self.next += 1;
-        Some(if fact == RESERVED { Reached::Reserved } else { Reached::Tuple(fact) })
+    pub fn take_next(&mut self) -> Option<Entry> {
+        self.numbering.agenda.pop()
     }
 
     /// The second half, for a caller that need not keep the steps. Says whether two of them may
@@ -160,22 +164,14 @@ impl<'a> Walk<'a> {
     pub fn search(
         &mut self,
         fact: Fact,
-        mut each: impl FnMut(&mut Numbering<'a>, Step),
+        mut each: impl FnMut(&mut Numbering<'a>, Instances),
     ) -> Result<bool> {
-        let (budget, unpaid, numbering) =
-            (&self.runtime.budget, &mut self.unpaid_steps, &mut self.numbering);
-        let may_repeat = self.search.steps(
+        let may_repeat = self.search.instances(
             fact,
             #[inline(always)]
-            |rule, premises, observed| {
-                each(numbering, Step { rule, premises, observed });
-                *unpaid += 1;
-                if *unpaid == STEPS_PER_PAYMENT {
-                    budget.take_items(std::mem::take(unpaid) / STEPS_PER_ITEM);
-                }
-            },
+            |it| each(&mut self.numbering, it),
         );
-        budget.check().map(|()| may_repeat)
+        self.runtime.budget.check().map(|()| may_repeat)
     }
 
     /// What each number stands for.
@@ -199,6 +195,7 @@ impl Numbering<'_> {
         let number = self.reached.len() as u32;
         self.reached.push(fact);
         self.numbers.insert(self.chart, fact, number);
+        self.agenda.push((number, fact));
         number
     }
 

@@ -7,20 +7,22 @@ use super::model::{Tree, Visit};
 impl Tree {
     /// The tree as nested JSON arrays: `["S",["NP","she"],["E"]]`.
     pub fn to_json(&self) -> String {
-        let mut json = String::new();
+        let mut json = Vec::new();
         for visit in self.walk() {
             let (Visit::Enter(node) | Visit::Word(node)) = visit else {
-                json.push(']');
+                json.push(b']');
                 continue;
             };
-            json.extend(
-                [(node.at > 0).then_some(','), (!node.is_word()).then_some('[')]
-                    .into_iter()
-                    .flatten(),
-            );
-            json += &serde_json::Value::from(node.label()).to_string();
+            if node.at > 0 {
+                json.push(b',');
+            }
+            if !node.is_word() {
+                json.push(b'[');
+            }
+            // Writing a string to memory cannot fail.
+            _ = serde_json::to_writer(&mut json, &node.label());
         }
-        json
+        String::from_utf8(json).unwrap_or_default()
     }
 }
 

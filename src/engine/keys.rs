@@ -1,0 +1,108 @@
+//! Numbers the distinct keys of some rows that no longer change, in the order of their first rows.
+
+use std::ops::Range;
+
+use super::rows::{RowId, RowMap, Rows, WideKey, project};
+use crate::lang::program::{Columns, members};
+
+pub struct Keys {
+    numbers: Numbers,
+    count: u32,
+}
+
+enum Numbers {
+    /// An array with a dimension for each column, if the values are small enough for that. It
+    /// holds each number plus one, or 0.
+    Array {
+        sizes: Vec<u32>,
+        cells: Vec<u32>,
+    },
+    Hashed(RowMap<u32>),
+}
+
+/// The size up to which an array is cheaper than a hash table for this many rows.
+pub fn largest_array(rows: usize) -> usize {
+    8 * rows + 2048
+}
+
+impl Keys {
+    /// The keys in `columns`, of which `positions` hold positions, and the number of each row's key.
+    pub fn new(
+        rows: &Rows,
+        covered: Range<RowId>,
+        columns: Columns,
+        positions: Columns,
+    ) -> (Keys, Vec<u32>) {
+        let values = |column: usize| rows.column(covered.clone(), column);
+        let size = |column: usize| values(column).max().unwrap_or(0).saturating_add(1);
+        let sizes: Vec<u32> = members(columns).map(size).collect();
+        let cell_count = sizes.iter().fold(1usize, |all, &size| all.saturating_mul(size as usize));
+        if cell_count > largest_array(covered.len()).min(u32::MAX as usize - 1) {
+            let mut map = RowMap::for_rows(columns, positions, covered.len());
+            let (numbers, count) = match sizes.len() {
+                1 => number_by_hashing(&mut map, rows, covered, |it| key::<1>(it, columns)),
+                2 => number_by_hashing(&mut map, rows, covered, |it| key::<2>(it, columns)),
+                3 => number_by_hashing(&mut map, rows, covered, |it| key::<3>(it, columns)),
+                _ => number_by_hashing(&mut map, rows, covered, |it| WideKey::of(it, columns)),
+            };
+            return (Keys { numbers: Numbers::Hashed(map), count }, numbers);
+        }
+        // Each row's entry is first the place of its cell, and then the number in that cell.
+        let (mut numbers, mut cells, mut count) = (vec![0; covered.len()], vec![0; cell_count], 0);
+        for (column, size) in members(columns).zip(&sizes) {
+            numbers.iter_mut().zip(values(column)).for_each(|(at, value)| *at = *at * size + value);
+        }
+        for number in &mut numbers {
+            let cell = &mut cells[*number as usize];
+            if *cell == 0 {
+                count += 1;
+                *cell = count;
+            }
+            *number = *cell - 1;
+        }
+        (Keys { numbers: Numbers::Array { sizes, cells }, count }, numbers)
+    }
+
+    pub fn count(&self) -> u32 {
+        self.count
+    }
+
+    #[inline(always)]
+    pub fn find(&self, rows: &Rows, key: impl AsRef<[u32]>) -> Option<u32> {
+        let key = key.as_ref();
+        match &self.numbers {
+            Numbers::Array { sizes, cells } => {
+                let mut dimensions = key.iter().zip(&sizes[..key.len()]);
+                let place = dimensions
+                    .try_fold(0, |at, (&value, &size)| (value < size).then(|| at * size + value))?;
+                cells[place as usize].checked_sub(1)
+            }
+            Numbers::Hashed(map) => Some(map.find(rows, key)?.1),
+        }
+    }
+}
+
+/// With a key of known length, hashing and comparing it unroll.
+#[inline(always)]
+fn key<const N: usize>(tuple: &[u32], columns: Columns) -> [u32; N] {
+    let mut values = project(tuple, columns);
+    std::array::from_fn(|_| values.next().unwrap_or(0))
+}
+
+/// The number of each row's key, and how many keys there are.
+fn number_by_hashing<Key: AsRef<[u32]>>(
+    map: &mut RowMap<u32>,
+    rows: &Rows,
+    covered: Range<RowId>,
+    key_of: impl Fn(&[u32]) -> Key,
+) -> (Vec<u32>, u32) {
+    let mut count = 0;
+    let number = |row| {
+        let entry = map.entry_of_key(rows, key_of(rows.get(row)).as_ref()).or_insert_with(|| {
+            count += 1;
+            (row, count - 1)
+        });
+        entry.get().1
+    };
+    (covered.map(number).collect(), count)
+}

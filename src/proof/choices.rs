@@ -1,0 +1,139 @@
+//! Which premise the search runs next. This is planned once for each case, when it first arises.
+
+use std::cell::{Cell, OnceCell, RefCell};
+
+use super::bindings::{Matcher, Source, sources};
+use super::grid::{GridJoin, Remainder};
+use crate::engine::{Chart, Reader};
+use crate::lang::ops::{self, Access, Function, Op, Pattern};
+use crate::lang::program::{Program, RelationId, VarSet, members};
+
+/// A point in the search: some literals have run, and one of `choices` runs next.
+pub struct Point<'a> {
+    pub rest: Remainder<'a>,
+    /// Whether all that the caller is told is known, so that a second instance would add nothing.
+    pub one_is_enough: bool,
+    /// Of several, the one with the fewest candidates is taken. With none, an instance is found.
+    pub choices: Vec<Choice<'a>>,
+    /// How many candidates the search has gone through here, beyond one for each visit.
+    pub cost: Cell<u64>,
+    /// The cost from which a grid is worth making.
+    pub grid_cost: u64,
+    pub grid: OnceCell<Option<RefCell<GridJoin<'a>>>>,
+}
+
+pub struct Choice<'a> {
+    pub literal: usize,
+    pub op: Op,
+    pub reader: Option<Reader<'a>>,
+    /// The key of a relation, or the inputs of a function or a test.
+    pub inputs: Vec<Source>,
+    /// For a tuple or a result.
+    pub outputs: Matcher,
+    /// Where the tuple goes among the wanted premises.
+    pub place: Option<usize>,
+    pub next: OnceCell<Point<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Test,
+    KeyOfGrammar,
+    Check,
+    Function,
+    KeyOfInput,
+    Lookup,
+    Enumeration,
+    Scan,
+}
+
+impl<'a> Point<'a> {
+    #[cold]
+    pub fn plan(program: &Program, chart: &'a Chart, rest: Remainder<'a>) -> Self {
+        let Remainder { rule, pending, bound, wanted } = rest;
+        let ranked = members(pending).filter_map(|literal| {
+            let op = match rule.body[literal].relation() {
+                Some(relation) => lookup(program, relation, &rest, literal),
+                None => ops::lower(&rule.body[literal], bound, VarSet::MAX)?,
+            };
+            Some((rank(program, &op), literal, op))
+        });
+        let mut ranked: Vec<(Rank, usize, Op)> = ranked.collect();
+        let best = ranked.iter().map(|it| it.0).min();
+        ranked.retain(|it| Some(it.0) == best);
+        if !matches!(best, Some(Rank::Lookup | Rank::Scan)) {
+            ranked.truncate(1);
+        }
+        let choices: Vec<Choice> =
+            ranked.into_iter().map(|(_, at, op)| Choice::new(chart, &rest, at, op)).collect();
+        let knows_observed = rule.observed.iter().all(|var| bound & 1 << var != 0);
+        let sizes = choices.iter().filter_map(|it| Some(u64::from(it.reader?.rows.len())));
+        let is_join = knows_observed && choices.len() > 1;
+        Point {
+            rest,
+            one_is_enough: pending & wanted == 0 && knows_observed,
+            grid_cost: sizes.max().filter(|_| is_join).map_or(u64::MAX, |size| size / 4 + 16),
+            choices,
+            cost: Cell::new(0),
+            grid: OnceCell::new(),
+        }
+    }
+}
+
+impl<'a> Choice<'a> {
+    fn new(chart: &'a Chart, rest: &Remainder, literal: usize, op: Op) -> Self {
+        let (inputs, outputs): (&[_], &[_]) = match &op {
+            Op::Lookup { access, row } => (&access.key, row),
+            Op::Probe { access, .. } => (&access.key, &[]),
+            Op::Aggregate { access, outputs, .. } => (&access.key, outputs),
+            Op::Call { inputs, outputs, .. } => (inputs, outputs),
+            Op::Test { left, right, .. } => (&[*left, *right], &[]),
+        };
+        Choice {
+            literal,
+            reader: op.access().map(|it| chart.table(it.relation).reader(it.columns)),
+            inputs: sources(inputs.iter().copied()),
+            outputs: Matcher::new(outputs),
+            place: rest.place(literal),
+            next: OnceCell::new(),
+            op,
+        }
+    }
+}
+
+/// If one known column of a grammar's relation is a key, an array serves as its index. The other
+/// known columns are then checked.
+fn lookup(program: &Program, relation: RelationId, rest: &Remainder, literal: usize) -> Op {
+    let (declared, terms) = (&program.relations[relation], &rest.rule.body[literal].terms);
+    let (mut access, mut row) = ops::lookup(relation, terms, rest.bound, VarSet::MAX);
+    let is_short_key =
+        |&column: &usize| !declared.per_input && declared.keys.contains(&(1 << column));
+    if let Some(column) = members(access.columns).find(is_short_key) {
+        row = ops::patterns(terms, rest.bound, VarSet::MAX);
+        row[column] = Pattern::Skip;
+        access = Access { relation, columns: 1 << column, key: vec![terms[column]] };
+    }
+    Op::Lookup { access, row }
+}
+
+fn rank(program: &Program, op: &Op) -> Rank {
+    match op {
+        Op::Test { .. } => Rank::Test,
+        Op::Probe { .. } => Rank::Check,
+        Op::Aggregate { .. } => Rank::Function,
+        Op::Call { function: Function::Pop | Function::Copy | Function::Length, .. } => Rank::Test,
+        Op::Call { function: Function::Range { .. }, .. } if op.binds() == 0 => Rank::Function,
+        Op::Call {
+            function: Function::Splits | Function::Elements | Function::Range { .. },
+            ..
+        } => Rank::Enumeration,
+        Op::Call { .. } => Rank::Function,
+        Op::Lookup { access, .. } => match &program.relations[access.relation] {
+            it if it.is_determined_by(access.columns) && !it.per_input => Rank::KeyOfGrammar,
+            it if access.columns == it.all_columns() => Rank::Check,
+            it if it.is_determined_by(access.columns) => Rank::KeyOfInput,
+            _ if access.columns == 0 => Rank::Scan,
+            _ => Rank::Lookup,
+        },
+    }
+}
