@@ -47,5 +47,5 @@ fn the_exit_status_of_verify_tells_a_failure_from_a_limit() {
     let run = scratch.run("verify -g g.cfg --max-length 3 -s lenient.dl --json").ends(1, "");
     assert_eq!(run.column("witness")[0], "a a");
     let run = scratch.run("verify -g g.cfg --max-length 30 -s earley --json").ends(3, "");
-    assert_eq!(run.column("status"), json!(["unknown", "unknown", "unknown"]));
+    assert_eq!(run.column("status"), json!(["unknown", "unknown", "unknown", "unknown"]));
 }

@@ -253,5 +253,6 @@ fn a_symbol_that_is_misspelt_or_wrongly_quoted_gets_a_warning() {
     );
     assert!(warnings("\"she\"").contains("a word is written 'word'"));
     assert!(warnings("NP").contains("`NP` is a variable here"));
-    assert_eq!(["\"NP\"", "'she'", "np"].map(warnings), ["", "", ""]);
+    assert!(warnings("np").contains("the variable `np` occurs only once"));
+    assert_eq!(["\"NP\"", "'she'", "_np"].map(warnings), ["", "", ""]);
 }
