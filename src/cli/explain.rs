@@ -108,6 +108,9 @@ pub fn run(args: &Args) -> Outcome {
         terminal::warn(&format!("the chart is not whole: {error}"));
         return Ok(Exit::Uncertain);
     }
+    if let (true, None, Some(cause)) = (args.chart, parse.reason(), parse.why_incomplete()) {
+        terminal::warn(&format!("the chart is not whole: {cause}"));
+    }
     Ok(if is_lacking { Exit::Uncertain } else { parse.verdict().into() })
 }
 

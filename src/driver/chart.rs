@@ -109,8 +109,8 @@ impl Parse {
         stats.collect()
     }
 
-    /// The tuples of any relation, sorted. Unless the verdict is certain and not partial, some
-    /// may be missing. This fails if time runs out, or if written out they pass the limit on items.
+    /// The tuples of any relation, sorted. Some may be missing, if [`Parse::why_incomplete`] says
+    /// so. This fails if time runs out, or if written out they pass the limit on items.
     pub fn query(&self, relation: &str) -> Result<Vec<Vec<Value>>> {
         let (parse, relation) = self.resolve_query(relation)?;
         Ok(parse.sorted_tuples(relation)?.into_iter().map(|(values, _)| values).collect())

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::parser::Parser;
 use super::run::Run;
 use super::verdict::{Verdict, judge};
-use crate::budget::Budget;
+use crate::budget::{Budget, Limits};
 use crate::engine::{Fact, Start};
 use crate::error::Result;
 use crate::grammar::Input;
@@ -70,6 +70,12 @@ impl Parse {
 
     /// Why the verdict is unknown or unsupported, or the result partial, and what to do about it.
     pub fn reason(&self) -> Option<&str> {
+        self.why_incomplete().filter(|_| self.verdict != Verdict::Reject)
+    }
+
+    /// Why the chart and [queries](Parse::query) may lack tuples. This is [`Parse::reason`], but a
+    /// rejection can have it too: an unknown word settles the verdict even if a limit was reached.
+    pub fn why_incomplete(&self) -> Option<&str> {
         self.reason.as_deref()
     }
 
@@ -114,6 +120,11 @@ impl Parse {
             Ok(Box::new(parse))
         };
         self.with_lazy_relations.get_or_init(derive).as_deref().map_err(Clone::clone)
+    }
+
+    /// Forgets the time spent so far, and gives further questions these limits.
+    pub(crate) fn restart_clock(&mut self, limits: Limits) {
+        (self.parser, self.nanoseconds) = (self.parser.with_limits(limits), AtomicU64::new(0));
     }
 
     /// What is left of the limits for one more question.

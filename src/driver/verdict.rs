@@ -34,7 +34,7 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// The verdict, with the reason why it is unknown or unsupported, or the result partial.
+/// The verdict, with the reason why it is unknown or unsupported, or the chart incomplete.
 pub(super) fn judge(run: &Run, input: &Input, matcher: &WordMatcher) -> (Verdict, Option<String>) {
     if let Some(reason) = run.message(Role::Unsupported) {
         return (Verdict::Unsupported, Some(reason));
@@ -50,6 +50,6 @@ pub(super) fn judge(run: &Run, input: &Input, matcher: &WordMatcher) -> (Verdict
     match (run.goal(), incomplete) {
         (Some(_), reason) => (Verdict::Accept, reason),
         (None, Some(reason)) if !is_hopeless => (Verdict::Unknown, Some(reason)),
-        (None, _) => (Verdict::Reject, None),
+        (None, reason) => (Verdict::Reject, reason),
     }
 }

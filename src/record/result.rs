@@ -140,7 +140,12 @@ impl Record {
         for relation in &request.query {
             let Some(tuples) = self.ok_or_note(parse.query(relation)) else { continue };
             self.query.insert(relation.clone(), tuples);
-            if request.asks_about_derivations() && parse.reason().is_none() {
+            if let Some(cause) = parse.why_incomplete() {
+                // Only a rejection has not given this cause as its reason.
+                if parse.reason().is_none() {
+                    self.note(format!("the query may lack tuples: {cause}"));
+                }
+            } else if request.asks_about_derivations() {
                 // A limit that is reached here does not make the goal's answers partial.
                 let was_partial = self.partial;
                 let tuples = self.derivations_of(parse, relation, request);
@@ -233,13 +238,16 @@ impl Record {
         let note = |error: Error| {
             self.partial |=
                 error.kind() == ErrorKind::Limit && self.verdict == Some(Verdict::Accept);
-            let cause = error.to_string();
-            match &mut self.reason {
-                Some(reason) if reason.contains(&cause) => {}
-                Some(reason) => *reason += &format!("; also, {cause}"),
-                None => self.reason = Some(cause),
-            }
+            self.note(error.to_string());
         };
         answer.map_err(note).ok()
+    }
+
+    fn note(&mut self, cause: String) {
+        match &mut self.reason {
+            Some(reason) if reason.contains(&cause) => {}
+            Some(reason) => *reason += &format!("; also, {cause}"),
+            None => self.reason = Some(cause),
+        }
     }
 }

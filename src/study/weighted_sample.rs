@@ -115,8 +115,9 @@ impl Sampler {
         const TREES_AT_ONCE: usize = 64;
         if self.drawn.is_empty() {
             let parse = self.all_strings.take().map_or_else(|| self.parse_all_strings(), Ok)?;
-            self.drawn =
-                self.all_strings.insert(parse).sample(TREES_AT_ONCE, self.random.u64(..))?;
+            let parse = self.all_strings.insert(parse);
+            parse.restart_clock(self.runner.limits()?);
+            self.drawn = parse.sample(TREES_AT_ONCE, self.random.u64(..))?;
         }
         let tree = self.drawn.pop().ok_or_else(|| self.runner.no_sentence())?;
         let leaves =
@@ -144,5 +145,23 @@ impl Sampler {
             (Verdict::Reject, _) | (_, None) => Ok(parse),
             (_, Some(reason)) => Err(Error::new(ErrorKind::Limit, reason)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_draw_has_the_whole_timeout() {
+        let timeout = Duration::from_secs(2);
+        let grammar = Grammar::from_text("S -> B[X] [1]\nB[X] -> 'b'").unwrap();
+        let mut bounds = Bounds::up_to(1);
+        bounds.limits.timeout = Some(timeout);
+        let mut sampler = Sampler::new(&grammar, 0, bounds);
+        sampler.draw().unwrap();
+        sampler.all_strings.as_ref().unwrap().timed(|_| std::thread::sleep(timeout));
+        assert!((0..10_000).all(|_| sampler.draw().is_ok()));
+        assert!(sampler.all_strings.unwrap().elapsed() < timeout);
     }
 }

@@ -163,3 +163,20 @@ fn faulty_brackets_get_their_place() {
     let deep = format!("{}a{}", "(S ".repeat(200_000), ")".repeat(200_000));
     assert_eq!(from_trees(&deep, TreebankOptions::default()).unwrap().production_count(), 2);
 }
+
+#[test]
+fn ebnf_is_scaled_as_the_productions_that_it_stands_for() {
+    for (text, probability) in [
+        ("S -> ('a' [0.5])* 'b' [0.5]", 0.5_f64),
+        ("S -> ('a' [0.25] | 'c' [0.5])* 'b' [7]", 0.25),
+        ("S -> ('a' [0.2])+ [3] | 'b' [0.25]", 0.25),
+        ("S -> ('a' [3] | ('c' [2])? 'd' [2]) | 'b' [1]", 0.1),
+        // This repetition has no finite total, so it stops half of the time.
+        ("S -> 'a'* 'b' [1]", 0.5),
+    ] {
+        let round = trainer(text, &ParserOptions::default()).round(entries(&["b"]), 1).unwrap();
+        assert!((round.log_likelihood - probability.ln()).abs() < 1e-9, "{text}: {round:?}");
+        let found = draw(text, 3000, 100).iter().filter(|&it| it == "b").count() as f64 / 3000.0;
+        assert!((found - probability).abs() < 0.03, "{text}: {found}");
+    }
+}

@@ -25,10 +25,13 @@ pub fn write(
     };
     writeln!(out, "\n{STRONG}{relation}{STRONG:#}: {}", display::plural(tuples.len(), "tuple"))?;
     let mut lines: Vec<String> = tuples.iter().map(|tuple| show(relation, tuple)).collect();
-    let is_asked = request.asks_about_derivations() && parse.reason().is_none();
+    let is_asked = request.asks_about_derivations() && parse.why_incomplete().is_none();
     let added =
         if is_asked { add_derivations(&mut lines, parse, relation, request) } else { Ok(()) };
     lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+    if let (None, Some(cause)) = (parse.reason(), parse.why_incomplete()) {
+        remark(out, "tuples may be missing", cause)?;
+    }
     added.or_else(|error| remark(out, "not all is known of each tuple", &error.to_string()))
 }
 
