@@ -82,7 +82,7 @@ impl Prepared {
         let mut vocabulary = self.run.vocabulary.clone();
         let (budget, matcher) = (limits.budget(), &self.matcher);
         let (mut tokens, unknown_words) = given::tokens(input, &mut vocabulary, matcher);
-        let lattice = input.full_lattice(matcher.stand_in().is_none()).map(|lattice| {
+        let lattice = input.full_lattice(matcher.tells_words_apart(input)).map(|lattice| {
             let symbols_of = |word: &str| given::symbols_of(word, &mut vocabulary, matcher);
             Arc::new(Tokens::new(&lattice, symbols_of, &budget))
         });

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::display::quoted;
+use super::input::Input;
 use super::model::Grammar;
 use super::symbols::{Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Result, suggest};
@@ -43,6 +44,15 @@ impl WordMatcher {
 
     pub fn stand_in(&self) -> Option<Symbol> {
         self.stand_in
+    }
+
+    /// Whether different words between the same two positions are sure to be different tokens.
+    pub fn tells_words_apart(&self, input: &Input) -> bool {
+        let mut seen = HashSet::new();
+        let is_new =
+            |(from, to, word): (u32, u32, &str)| seen.insert((from, to, word.to_lowercase()));
+        self.stand_in.is_none()
+            && (!self.ignores_case() || !input.is_lattice() || input.edges().all(is_new))
     }
 
     /// The words of the grammar that are spellings of `token`.

@@ -180,3 +180,29 @@ fn facts_says_what_it_cannot_carry_over() {
     scratch.run("facts english.json other.json").ends(2, "different grammars");
     scratch.run("facts -g english.cfg english.json other.json").ends(2, "different `facts`");
 }
+
+#[test]
+fn paths_that_differ_only_in_case_count_for_themselves() {
+    let scratch = Scratch::new();
+    scratch.write("g.cfg", "S -> 'a'");
+    let edges = [r#"[0,1,"A"],[0,1,"a"]"#, r#"[0,1,"A",1],[0,1,"a",1]"#, r#"[0,1,"A"],[0,1,"A"]"#];
+    scratch.write("in.jsonl", edges.map(|it| format!("{{\"edges\":[{it}]}}\n")).concat());
+    let run = scratch.run("batch -g g.cfg --ignore-case --count in.jsonl").ends(0, "");
+    assert_eq!(run.column("count"), json!(["2", "2", "1"]));
+}
+
+#[test]
+fn a_query_says_that_a_limit_cut_it_short_even_if_the_rejection_is_certain() {
+    let scratch = Scratch::new();
+    scratch.write("g.cfg", "S -> S S | 'a'");
+    scratch.write("in.txt", "a a a a a a a a b\n");
+    let record = |flags: &str| {
+        scratch.run(&format!("batch -g g.cfg -s earley in.txt {flags}")).records().remove(0)
+    };
+    let cut = record("--max-items 20 --query item --count");
+    assert_eq!((&cut["verdict"], cut.get("derivations")), (&json!("reject"), None));
+    assert!(cut["reason"].as_str().unwrap().ends_with("raise --max-items"), "{cut}");
+    assert!(["--max-items 20", "--query item"].iter().all(|it| record(it).get("reason").is_none()));
+    let run = scratch.run("parse -g g.cfg -s earley --max-items 20 --query item --chars aaaaaab");
+    assert!(run.out.contains("tuples may be missing"), "{run:?}");
+}
