@@ -1,6 +1,8 @@
 //! Finds a simple change of options that would turn a rejection into an accept.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use hashbrown::HashSet;
 
 use crate::budget::Limits;
 use crate::driver::{Parse, Parser, Verdict};
@@ -93,8 +95,11 @@ fn accepts(parser: &Parser, cure: &Cure, input: &Input) -> bool {
 /// The categories that no other uses come first, since one of those was likely meant as the start.
 fn other_start(parser: &Parser, tries: &[(Cure, Input)]) -> Option<Cure> {
     let (grammar, options) = (parser.grammar(), parser.options());
-    if tries.is_empty() || grammar.require_context_free_or_indexed("another start").is_err() {
+    if tries.is_empty() {
         return None;
+    }
+    if grammar.require_context_free_or_indexed("another start").is_err() {
+        return try_each_start(parser, tries);
     }
     let schema = Schema::default_for(grammar).ok()?;
     start_candidates(grammar).into_iter().filter(|it| !it.is_empty()).find_map(|candidates| {
@@ -107,6 +112,28 @@ fn other_start(parser: &Parser, tries: &[(Cure, Input)]) -> Option<Cure> {
                 Parser::with_options(&grammar.with_start(&start).ok()?, parser.schema(), &options);
             accepts(&restarted, cure, input).then(|| Cure { start: Some(start), ..cure.clone() })
         })
+    })
+}
+
+/// With features or components, each category is tried by itself, for as long as one try may take.
+fn try_each_start(parser: &Parser, tries: &[(Cure, Input)]) -> Option<Cure> {
+    let (grammar, mut options) = (parser.grammar(), parser.options());
+    let deadline = options.limits.deadline(Duration::ZERO);
+    let has_time = |_: &&str| deadline.is_none_or(|deadline| Instant::now() < deadline);
+    let [unused, used] =
+        start_candidates(grammar).map(|it| it.into_iter().map(|it| grammar.name(it)));
+    // The bare name of the start category is a candidate too, since that may have features. And if
+    // a variable names some category, the names are only in the written productions.
+    let written = grammar.productions().filter_map(|it| grammar.bare_categories(it).next());
+    let mut seen = HashSet::<&str>::from_iter([grammar.written_start()]);
+    let names = [grammar.start()].into_iter().chain(unused).chain(used).chain(written);
+    let names = names.filter(|name| !name.starts_with('?') && seen.insert(name));
+    names.take_while(has_time).find_map(|start| {
+        options.limits = options.limits.until(deadline);
+        let restarted =
+            Parser::with_options(&grammar.with_start(start).ok()?, parser.schema(), &options);
+        let (cure, _) = tries.iter().find(|(cure, input)| accepts(&restarted, cure, input))?;
+        Some(Cure { start: Some(start.to_owned()), ..cure.clone() })
     })
 }
 

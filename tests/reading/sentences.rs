@@ -95,3 +95,21 @@ fn a_cure_has_the_fewest_changes_that_give_an_accept() {
         assert_eq!(found, cure, "{sentence}");
     }
 }
+
+#[test]
+fn another_start_is_found_in_every_formalism() {
+    for text in [
+        "%formalism features\nNP[N=s] -> 'dogs'\nS -> NP[N=s] 'bark'",
+        "%formalism features\nS[+Q] -> 'who'\nS[-Q] -> 'dogs' 'bark'",
+        "%formalism features\nNP[N=s] -> 'dogs'\nS -> ?x[N=s] 'bark'",
+        "%formalism mcfg\nT -> 'who'\nA('dogs', 'bark') ->\nS(x y) -> A(x, y)",
+    ] {
+        let grammar = Grammar::from_text(text).unwrap();
+        let start = |sentence| parse(&grammar, &ParserOptions::default(), sentence).cure()?.start;
+        assert_eq!(
+            (start("dogs bark").as_deref(), start("bark dogs")),
+            (Some("S"), None),
+            "{text}"
+        );
+    }
+}

@@ -53,8 +53,17 @@ impl Grammar {
 
     /// A production of a feature grammar with only the names of its categories.
     pub(crate) fn show_bare(&self, production: Production<'_>) -> String {
-        let names = self.written_categories(production).map(|it| it.split(['[', '/']).next());
-        self.show_with(names.flatten().map(str::trim), production, "->")
+        self.show_with(self.bare_categories(production), production, "->")
+    }
+
+    /// The names of the [`written_categories`](Self::written_categories).
+    pub(crate) fn bare_categories(
+        &self,
+        production: Production<'_>,
+    ) -> impl Iterator<Item = &str> + use<'_> {
+        self.written_categories(production)
+            .filter_map(|it| it.split(['[', '/']).next())
+            .map(str::trim)
     }
 
     fn show_with<'a>(
