@@ -130,6 +130,12 @@ impl<'a> Scanner<'a> {
         matches!(self.peek(), None | Some(b'\n' | b'#'))
     }
 
+    /// What follows the `#`, if a comment starts here.
+    pub fn comment(&self) -> Option<Span> {
+        (self.peek() == Some(b'#'))
+            .then(|| self.offset + 1..self.offset + self.rest_of_line().len())
+    }
+
     pub fn skip_line(&mut self) {
         self.offset += self.rest_of_line().len();
         self.line += usize::from(self.eat("\n"));

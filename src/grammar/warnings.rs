@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::message::{Span, shorten};
+use super::message::{Span, shorten, slips_first};
 use super::{Formalism, Grammar, Symbol, SymbolKind};
 use crate::error::{Error, ErrorKind, Excerpt, Warning, near_names};
 use crate::text::is_space;
@@ -51,10 +51,14 @@ impl Review<'_> {
         for production in grammar.productions() {
             is_defined[production.lhs as usize] = true;
         }
-        let (defined, undefined): (Vec<_>, Vec<_>) = grammar
+        let (defined, mut undefined): (Vec<_>, Vec<_>) = grammar
             .symbols(SymbolKind::Nonterminal)
             .partition(|&symbol| is_defined[symbol as usize]);
-        let &first = undefined.first()?;
+        undefined.first()?;
+        let compared = if defined.len() <= MOST_COMPARED { &defined[..] } else { &[] };
+        let compared: Vec<&str> = compared.iter().map(|&other| grammar.name(other)).collect();
+        let meant = slips_first(&mut undefined, |&symbol| grammar.name(symbol), &compared);
+        let first = undefined[0];
 
         let quoted = |&symbol: &Symbol| format!("`{}`", shorten(grammar.name(symbol)));
         let listed = undefined.iter().take(MOST_LISTED).map(quoted).collect::<Vec<_>>().join(", ");
@@ -67,10 +71,8 @@ impl Review<'_> {
             ),
         };
         let name = grammar.name(first);
-        let compared = if defined.len() <= MOST_COMPARED { &defined[..] } else { &[] };
         let quote_it = format!("if it is a word, quote it: '{}'", shorten(name));
-        let help = match near_names(name, compared.iter().map(|&other| grammar.name(other))).first()
-        {
+        let help = match meant.or_else(|| near_names(name, compared.into_iter()).first().copied()) {
             Some(near) => format!("did you mean `{near}`? Or, {quote_it}"),
             None => quote_it,
         };

@@ -93,6 +93,10 @@ fn textbook_grammars_need_no_quotes() {
             "E -> E '+' E; E -> E '*' E; E -> '(' E ')'; E -> 'id'",
         ),
         ("g.cfg", "D -> 0 | 1 | D 0", "D -> '0'; D -> '1'; D -> D '0'"),
+        ("g.cfg", "S -> 0 S 1 | 0 1", "S -> '0' S '1'; S -> '0' '1'"),
+        ("g.cfg", "S -> 0 S 1 0.4 | 0 1 0.6", "S -> '0' S '1' [0.4]; S -> '0' '1' [0.6]"),
+        ("g.cfg", "S -> 0 S 1 :2 | 0 1 :3", "S -> '0' S '1' [2.0]; S -> '0' '1' [3.0]"),
+        ("g.cfg", "S -> a S 2 | b 3", "S -> 'a' S [2.0]; S -> 'b' [3.0]"),
         ("g.cfg", "P -> ( | ) | { P } ;", "P -> '('; P -> ')'; P -> '{' P '}' ';'"),
         (
             "g.cfg",
@@ -159,6 +163,19 @@ fn what_could_be_read_in_two_ways_is_not_read_in_silence() {
             "S -> 'a' # 0.6\nS -> 'b' # 0.6",
             ":1:12: `0.6` looks like a weight, but is read as a comment",
         ),
+        ("g.cfg", "S -> 'a' # 3\nS -> 'b' # 1", ":1:12: `3` looks like a weight"),
+        ("g.fcfg", "S[+F] -> 'a' # 0.6\nS[+F] -> 'b'", ":1:16: `0.6` looks like a weight"),
+        ("g.mcfg", "S('a') -> # 3\nS('b') -> # 1", ":1:13: `3` looks like a weight"),
+        (
+            "g.cfg",
+            "S -> NP very | a | b | c | d | Np\nNP -> A Verb\nA -> e\nVerb -> f",
+            ":1:32: names without productions are read as words: `Np`, `very`, `a`, `b`, `c` and more; did you mean `NP`?",
+        ),
+        (
+            "g.cfg",
+            "S -> B C D E F Nuon\nNoun -> 'a'",
+            ":1:16: 6 categories have no productions: `Nuon`, `B`, `C`, `D`, `E` and 1 more; did you mean `Noun`?",
+        ),
         ("g.cfg", "S -> a 0.6\nS -> b", ":1:8: `0.6` looks like a weight, but is read as a symbol"),
         ("g.cfg", "S -> 'a' (0.6) | 'b'", "`0.6` looks like a weight"),
         ("g.cfg", "1 S -> 'a'\n2 S -> 'b'\n3 S -> 'c'", "the numbers run 1, 2, 3"),
@@ -214,6 +231,9 @@ fn faults_and_foreign_notations_are_named() {
         ("g.txt", "%token NUM\n%%\ne : e '+' e | NUM ;", "this looks like the notation of yacc"),
         ("g.txt", "grammar Sums;\ne : e '+' e | INT ;", "this looks like ANTLR's notation"),
         ("g.pl", "s --> np, vp.", "this looks like Prolog's notation"),
+        ("g.ebnf", "noun phrase = \"a\";", "expected `::=` or `=` after `noun`"),
+        ("g.ebnf", "noun phrase = \"a\";", "wherever it stands: `<noun phrase>`"),
+        ("g.fcfg", "S -> NP^S\nNP^S -> 'a", ":2:9: this quote is not closed"),
         ("g.bnf", "<d> ::= [0-9] \"x\"", ":1:9: `[0-9]` is a character class"),
         ("g.bnf", "<d> ::= \"a\" .. \"z\"", "`..` has no meaning here"),
         ("g.cfg", "S -> ('a' | 'b'\nA -> 'a'", ":1:6: this `(` is not closed"),
@@ -244,4 +264,27 @@ fn brackets_have_a_greatest_depth() {
     assert!(Grammar::from_text(&nested(32)).is_ok());
     let error = Grammar::from_text(&nested(100_000)).unwrap_err();
     assert_eq!((error.kind(), error.place().unwrap().column), (ErrorKind::Limit, 38));
+}
+
+#[test]
+fn what_is_plain_gets_no_warning() {
+    for text in ["S -> A[X]+\nA[X] -> 'a'", "S -> 'a' # 1\nS -> 'b' # 2\nS -> 'c' # 3"] {
+        assert_eq!(warnings(&load("g.cfg", text)), "");
+    }
+}
+
+#[test]
+fn comments_are_weights_in_every_formalism() {
+    for (name, text) in [
+        ("g.fcfg", "S -> 'a' # 0.4\nS -> 'b' # 0.6"),
+        ("g.fcfg", "S -> A[+F] # 1\nA[+F] -> 'a' # 0.4\nA[-F] -> 'b' # 0.6"),
+        ("g.fcfg", "S[+F] -> 'a' # 0.4\n | 'b' # 0.6\nS[-F] -> 'b' # 1.0"),
+        ("g.mcfg", "S -> 'a' # 0.4\nS -> 'b' # 0.6"),
+        ("g.mcfg", "S(x y) -> A(x, y) # 1\nA('a', ε) -> # 0.4\nA('b', 'b') -> ε # 0.6"),
+    ] {
+        let grammar = load(name, text);
+        let bracketed = text.lines().map(|line| format!("{}]\n", line.replace("# ", "[")));
+        assert_eq!(grammar, load(name, &bracketed.collect::<String>()));
+        assert_eq!(warnings(&grammar).matches("is read as its weight").count(), 1, "{text}");
+    }
 }

@@ -139,3 +139,16 @@ fn a_file_without_features_serves_every_schema() {
     let parser = Parser::new(&grammar, &Schema::built_in("earley").unwrap());
     assert!(parser.unsupported().unwrap().contains("use `features`"));
 }
+
+#[test]
+fn a_file_without_features_is_a_text_grammar() {
+    for name in ["NP^S", "PRP$", "NP<x>", "S/NP", "/", "A[X]"] {
+        let text = format!("S -> {name} '[a=?b]' [0.5] # [F=?x]\n{name} -> 'a'");
+        assert_eq!(load("g.fcfg", &text, &[]).unwrap(), Grammar::from_text(&text).unwrap());
+    }
+    for name in ["A/?x", "?x", "A / B", "A/ B", "A[]", "A[+F]", "A/B[F=1]"] {
+        let grammar = load("g.fcfg", &format!("S -> A {name}\nA -> 'a'"), &[]).unwrap();
+        assert_eq!(grammar.formalism(), Formalism::Features, "{name}");
+    }
+    assert_eq!(read("S -> S/NP\nS/NP -> 'a'").unwrap().formalism(), Formalism::Features);
+}

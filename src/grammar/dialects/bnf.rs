@@ -1,11 +1,34 @@
 //! The characters of BNF: its names, arrows and comments.
 
-use crate::grammar::scanner::{left_side, primed_name_length};
+use crate::error::Error;
+use crate::grammar::message::shorten;
+use crate::grammar::scanner::{Scanner, left_side, primed_name_length};
 use crate::text::is_space;
 
 /// The arrow that `text` starts with, of those that only BNF has.
 pub fn arrow(text: &str) -> Option<&'static str> {
     [":=", "="].into_iter().find(|arrow| text.starts_with(arrow))
+}
+
+/// The error for a left side `name` that no arrow follows.
+pub fn missing_arrow(scanner: &Scanner<'_>, name: &str) -> Error {
+    let line = scanner.rest_of_line();
+    let arrow = ["::=", ":=", "=", "->", "→"].iter().filter_map(|arrow| line.find(arrow)).min();
+    let more_words = arrow.map(|at| line[..at].trim_matches(is_space)).filter(|words| {
+        !name.starts_with('<')
+            && words.chars().all(|it| it.is_alphanumeric() || is_space(it) || "_-".contains(it))
+    });
+    let help = match more_words {
+        Some(words) => {
+            let name = format!("{name} {words}");
+            format!(
+                "a name with spaces needs angle brackets wherever it stands: `<{}>`",
+                shorten(&name)
+            )
+        }
+        None => r#"a production looks like `<noun phrase> ::= "the" <noun> ;`"#.to_owned(),
+    };
+    scanner.error_here(format!("expected `::=` or `=` after `{}`", shorten(name))).with_help(help)
 }
 
 /// The length of the name such as `<noun phrase>` that `text` starts with.

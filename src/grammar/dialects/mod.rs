@@ -12,14 +12,15 @@
 //! | Feature grammars | `features`, beside this folder |
 //!
 //! `outline` looks ahead for what a reader must know early, such as the names that have
-//! productions. `brackets` and `weights` know the ways to write a weight, `unquoted` and `bnf` the characters of
-//! those two dialects, and `directives` the lines that start with `%`. `remarks` warns of what could
-//! be read in two ways, and `foreign` names the notations that are not read.
+//! productions. `brackets`, `weights` and `comments` know the ways to write a weight, `unquoted` and
+//! `bnf` the characters of those two dialects, and `directives` the lines that start with `%`. `remarks`
+//! warns of what could be read in two ways, and `foreign` names the notations that are not read.
 //!
 //! To add a notation, give it a [`GrammarFormat`], a reader, and an arm in [`read`].
 
 mod bnf;
 mod brackets;
+mod comments;
 mod directives;
 mod ebnf;
 mod foreign;
@@ -35,6 +36,7 @@ mod text;
 mod unquoted;
 mod weights;
 
+pub(super) use comments::CommentWeights;
 use outline::Outline;
 
 use super::builder::Builder;

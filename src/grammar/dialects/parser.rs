@@ -84,8 +84,11 @@ impl<'a> Parser<'a> {
         scanner.skip_space();
         self.is_iso = false;
         if !scanner.eat_arrow() {
-            let arrow = bnf::arrow(scanner.rest()).filter(|_| outline.is_bnf);
-            let arrow = arrow.ok_or_else(|| scanner.missing_arrow(name))?;
+            if !outline.is_bnf {
+                return Err(scanner.missing_arrow(name));
+            }
+            let arrow = bnf::arrow(scanner.rest());
+            let arrow = arrow.ok_or_else(|| bnf::missing_arrow(scanner, name))?;
             scanner.eat(arrow);
             self.is_iso = arrow == "=" && self.signs.is_none();
         }
@@ -129,9 +132,7 @@ impl<'a> Parser<'a> {
     }
 
     fn note_comment(&mut self) {
-        if self.scanner.peek() == Some(b'#') {
-            let start = self.scanner.offset;
-            let comment = start + 1..start + self.scanner.rest_of_line().len();
+        if let Some(comment) = self.scanner.comment() {
             self.alternative.comment.get_or_insert(comment);
         }
     }

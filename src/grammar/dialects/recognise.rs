@@ -1,11 +1,10 @@
 //! Decides how a grammar is written: first its format, and for a text grammar also its style.
 
-use hashbrown::HashMap;
-
+use super::comments::CommentWeights;
 use super::outline::Outline;
 use super::parser::Parser;
 use super::style::Style;
-use super::syntax::ItemKind;
+use super::syntax::{Item, ItemKind, Operator};
 use super::unquoted::has_quotes;
 use super::weights::{WeightStyle, is_fraction, is_number};
 use super::{bnf, directives, foreign, printed};
@@ -43,6 +42,7 @@ pub fn format(document: &Document, named: Option<GrammarFormat>) -> Result<Recog
             }
             None | Some(GrammarFormat::Json) if is_gr(first_line) => GrammarFormat::Gr,
             Some(GrammarFormat::Gr) if has_arrow => GrammarFormat::Text,
+            Some(GrammarFormat::Features) if !has_features(&outline) => GrammarFormat::Text,
             None | Some(GrammarFormat::Json) => GrammarFormat::Text,
             Some(format) => format,
         };
@@ -73,6 +73,33 @@ fn is_bnf(outline: &Outline<'_>) -> bool {
     bnf::angle_name_length(first_line)
         .is_some_and(|length| first_line[length..].trim_start().starts_with("::="))
         && outline.left_sides().iter().all(is_in_angles)
+}
+
+/// Whether a `.fcfg` file needs the reader of feature grammars. If not, it is a text grammar, where
+/// names such as `PRP$` are allowed. Without variables, `S/NP` means the same as a plain name.
+fn has_features(outline: &Outline<'_>) -> bool {
+    let text = outline.source.text;
+    // The text format would take `?x` for an operator and a name, and `S / NP` for three names.
+    let is_feature = |item: &Item<'_>| match item.kind {
+        ItemKind::Operator(Operator::Optional) => {
+            text[item.span.end..].starts_with(|next: char| next.is_alphanumeric() || next == '_')
+        }
+        ItemKind::Name { .. } => {
+            let name = &text[item.span.clone()];
+            (name.starts_with('/') || name.ends_with('/')) && !outline.is_left_side(name)
+        }
+        _ => false,
+    };
+    let mut parser = Parser::new(outline, true);
+    loop {
+        match parser.next_alternative() {
+            Ok(Some(alternative)) if alternative.items.iter().any(is_feature) => return true,
+            Ok(Some(_)) => {}
+            Ok(None) => return false,
+            // The text reader is left to report the fault only if nothing could be a feature.
+            Err(_) => return ["=", "[+", "[-", "[]", "?", "/"].iter().any(|it| text.contains(it)),
+        }
+    }
 }
 
 fn is_gr(line: &str) -> bool {
@@ -121,12 +148,10 @@ pub fn style(outline: &Outline<'_>, Recognised { format, is_guess }: Recognised)
 
 /// Whether the grammar has weights in this style. Most grammars show at once that they have not.
 fn has_weights(outline: &Outline<'_>, has_quotes: bool, style: WeightStyle) -> Result<bool> {
-    /// Weights that were rounded to two places still sum to 1.
-    const TOLERANCE: f64 = 0.0101;
     let text = outline.source.text;
     let mut parser = Parser::new(outline, has_quotes);
-    let mut sums: HashMap<(&str, Option<&str>), f64> = HashMap::new();
-    let (mut is_ever_alone, mut has_telling_fraction) = (false, false);
+    let mut comments = CommentWeights::new(outline.source);
+    let (mut has_number_as_word, mut has_telling_fraction) = (false, false);
     while let Some(alternative) = parser.next_alternative()? {
         let Some(found) = style.find(alternative, text) else { return Ok(false) };
         if style == WeightStyle::InFront {
@@ -135,24 +160,28 @@ fn has_weights(outline: &Outline<'_>, has_quotes: bool, style: WeightStyle) -> R
         }
         let number = &text[found.number.clone()];
         if style == WeightStyle::Comment {
-            let lhs = (&text[alternative.lhs.clone()], alternative.pop.as_ref().map(|pop| pop.0));
-            *sums.entry(lhs).or_default() += number.parse().unwrap_or(f64::NAN);
+            comments.note(alternative.left_side(text), alternative.comment.clone());
         } else if alternative.items.last().is_some_and(|last| {
             outline.is_left_side(&text[last.span.clone()]) && !is_fraction(number)
         }) {
             return Ok(false);
         }
-        if alternative.items.iter().any(|item| matches!(item.kind, ItemKind::Weight(_))) {
+        if alternative.has_bracketed_weight() {
             return Ok(false);
         }
-        is_ever_alone |= alternative.items.len() == 1;
+        let is_inner_number = |item: &Item<'_>| {
+            let name = &text[item.span.clone()];
+            item.span.end <= found.symbols_end && is_number(name) && !outline.is_left_side(name)
+        };
+        has_number_as_word |= alternative.items.len() == 1
+            || style == WeightStyle::Bare && alternative.items.iter().any(is_inner_number);
         has_telling_fraction |= alternative.items.len() > 1 && is_fraction(number);
     }
     Ok(match style {
-        WeightStyle::Comment => sums.values().all(|sum| (sum - 1.0).abs() <= TOLERANCE),
-        // Without quotes, `Digit -> 0 | 1` has words.
+        WeightStyle::Comment => comments.are_weights(),
+        // Without quotes, `Digit -> 0 | 1` and `S -> 0 S 1 | 0 1` have words.
         WeightStyle::Bare | WeightStyle::Colon => {
-            has_quotes || !is_ever_alone || has_telling_fraction
+            has_quotes || !has_number_as_word || has_telling_fraction
         }
         _ => true,
     })

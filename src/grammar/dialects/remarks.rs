@@ -4,13 +4,16 @@
 
 use std::collections::BTreeMap;
 
+use hashbrown::HashSet;
+
+use super::comments::CommentWeights;
 use super::outline::Outline;
 use super::style::Style;
 use super::syntax::{Alternative, ItemKind};
 use super::weights::{WeightStyle, is_fraction, is_number};
 use crate::error::{ErrorKind, Warning};
 use crate::grammar::builder::Builder;
-use crate::grammar::message::{Span, shorten};
+use crate::grammar::message::{Span, shorten, slips_first};
 use crate::text::{is_space, tokens};
 
 /// The kinds of remark, in the order in which they are given.
@@ -31,9 +34,11 @@ pub struct Remarks<'a> {
     outline: &'a Outline<'a>,
     style: Style,
     /// The first place, message and advice of each kind.
-    made: BTreeMap<Kind, (Span, String, &'static str)>,
-    /// The first few different words without quotes, and whether there are more.
-    bare_words: (Vec<&'a str>, bool),
+    made: BTreeMap<Kind, (Span, String, String)>,
+    /// Each word without quotes, with the place where it first stands.
+    bare_words: Vec<(&'a str, Span)>,
+    known_bare_words: HashSet<&'a str>,
+    comment_weights: CommentWeights<'a>,
     /// How many weights have been read, as long as they have run 1, 2, 3.
     numbered: Option<usize>,
     /// The comments after productions, and whether the production has a weight in brackets.
@@ -42,8 +47,18 @@ pub struct Remarks<'a> {
 
 impl<'a> Remarks<'a> {
     pub fn new(outline: &'a Outline<'a>, style: Style) -> Self {
-        let (made, bare_words, comments) = Default::default();
-        Self { outline, style, made, bare_words, numbered: Some(0), comments }
+        let (made, bare_words, known_bare_words, comments) = Default::default();
+        let (comment_weights, numbered) = (CommentWeights::new(outline.source), Some(0));
+        Self {
+            outline,
+            style,
+            made,
+            bare_words,
+            known_bare_words,
+            comment_weights,
+            numbered,
+            comments,
+        }
     }
 
     fn text(&self, span: &Span) -> &'a str {
@@ -51,9 +66,9 @@ impl<'a> Remarks<'a> {
     }
 
     /// Makes a remark, unless there is one of its kind. `{}` in `message` is the marked text.
-    fn make(&mut self, kind: Kind, span: &Span, message: &str, help: &'static str) {
+    fn make(&mut self, kind: Kind, span: &Span, message: &str, help: &str) {
         let text = self.text(span);
-        let remark = || (span.clone(), message.replace("{}", &shorten(text)), help);
+        let remark = || (span.clone(), message.replace("{}", &shorten(text)), help.to_owned());
         self.made.entry(kind).or_insert_with(remark);
     }
 
@@ -73,15 +88,9 @@ impl<'a> Remarks<'a> {
     }
 
     pub fn bare_word(&mut self, span: &Span) {
-        const MOST_LISTED: usize = 5;
-        let (word, (listed, has_more)) = (self.text(span), &mut self.bare_words);
-        if !*has_more && !listed.contains(&word) {
-            *has_more = listed.len() == MOST_LISTED;
-            listed.extend((!*has_more).then_some(word));
-        }
-        if self.style.announces_bare_words {
-            let help = "if one is a mistyped category, mend it; to make sure, quote the words";
-            self.make(Kind::BareWords, span, "names without productions are read as words", help);
+        let word = self.text(span);
+        if self.style.announces_bare_words && self.known_bare_words.insert(word) {
+            self.bare_words.push((word, span.clone()));
         }
         if ["epsilon", "eps", "EPSILON", "Epsilon", "EPS", "lambda", "λ", "Λ", "ϵ", "ɛ"]
             .contains(&word)
@@ -109,16 +118,14 @@ impl<'a> Remarks<'a> {
             self.find_unused_weight(alternative);
         }
         if let Some(comment) = &alternative.comment {
-            let mut kinds = alternative.items.iter().map(|item| &item.kind);
-            self.comments
-                .push((comment.clone(), kinds.any(|it| matches!(it, ItemKind::Weight(_)))));
+            self.comments.push((comment.clone(), alternative.has_bracketed_weight()));
         }
         for pair in alternative.items.windows(2) {
             let (before, span) = (&pair[0], &pair[1].span);
             if !matches!(pair[1].kind, ItemKind::Operator(_) | ItemKind::Bar) {
                 continue;
             }
-            let stands_apart = before.span.end < span.start
+            let stands_apart = self.outline.source.text[..span.start].ends_with(is_space)
                 && matches!(before.kind, ItemKind::Name { .. } | ItemKind::Word(_))
                 && matches!(pair[1].kind, ItemKind::Operator(_));
             if !self.style.has_quotes && self.style.announces_bare_words {
@@ -133,27 +140,46 @@ impl<'a> Remarks<'a> {
 
     fn find_unused_weight(&mut self, alternative: &Alternative<'a>) {
         let text = self.outline.source.text;
-        let is_weighted =
-            || alternative.items.iter().any(|it| matches!(it.kind, ItemKind::Weight(_)));
-        for style in WeightStyle::ALL {
-            let Some(found) = style.find(alternative, text) else { continue };
+        let is_weighted = alternative.has_bracketed_weight();
+        let comment = alternative.comment.clone().filter(|_| !is_weighted);
+        self.comment_weights.note(alternative.left_side(text), comment);
+        let styles = WeightStyle::ALL.into_iter().filter(|&style| style != WeightStyle::Comment);
+        for found in styles.filter_map(|style| style.find(alternative, text)) {
             let number = self.text(&found.number);
-            if !is_fraction(number) || self.outline.is_left_side(number) || is_weighted() {
-                continue;
+            if is_fraction(number) && !self.outline.is_left_side(number) && !is_weighted {
+                let message = "`{}` looks like a weight, but is read as a symbol";
+                let help =
+                    "write a weight in this way in every production, or put it in square brackets";
+                return self.make(Kind::UnusedWeight, &found.number, message, help);
             }
-            let (message, help) = match style {
-                WeightStyle::Comment => (
-                    "`{}` looks like a weight, but is read as a comment",
-                    "comments are weights if every production has one and those of each left side \
-                     sum to 1; for other sums, name the grammar's format: `comment-weights`",
-                ),
-                _ => (
-                    "`{}` looks like a weight, but is read as a symbol",
-                    "write a weight in this way in every production, or put it in square brackets",
-                ),
-            };
-            return self.make(Kind::UnusedWeight, &found.number, message, help);
         }
+    }
+
+    fn find_unused_comment_weight(&mut self) {
+        let Some(number) = self.comment_weights.likely_weight() else { return };
+        let message = "`{}` looks like a weight, but is read as a comment";
+        let help = "comments are weights if every production has one and those of each left side \
+                    sum to 1; for other sums, name the grammar's format: `comment-weights`";
+        self.make(Kind::UnusedWeight, &number, message, help);
+    }
+
+    /// Lists a few of the words without quotes, starting with those that resemble a category.
+    fn announce_bare_words(&mut self) {
+        const MOST_LISTED: usize = 5;
+        let mut words = std::mem::take(&mut self.bare_words);
+        if words.is_empty() {
+            return;
+        }
+        let categories: Vec<&str> = self.outline.left_sides().iter().map(String::as_str).collect();
+        let help = match slips_first(&mut words, |word| word.0, &categories) {
+            Some(near) => format!("did you mean `{near}`? To make sure, quote the words"),
+            None => "if one is a mistyped category, mend it; to make sure, quote the words".into(),
+        };
+        let listed: Vec<_> = words.iter().take(MOST_LISTED).map(|word| shorten(word.0)).collect();
+        let more = if words.len() > MOST_LISTED { " and more" } else { "" };
+        let message =
+            format!("names without productions are read as words: `{}`{more}", listed.join("`, `"));
+        self.made.insert(Kind::BareWords, (words[0].1.clone(), message, help));
     }
 
     /// Finds a `#` that was meant as the treebank's tag for the pound sign, as in `QP -> # CD`.
@@ -192,13 +218,10 @@ impl<'a> Remarks<'a> {
 
     pub fn finish(&mut self, builder: &mut Builder<'_>) {
         self.find_hash_as_category();
+        self.find_unused_comment_weight();
+        self.announce_bare_words();
         for (kind, (span, mut message, help)) in std::mem::take(&mut self.made) {
-            let (listed, has_more) = &self.bare_words;
-            if kind == Kind::BareWords {
-                let words: Vec<_> = listed.iter().map(|word| shorten(word)).collect();
-                let more = if *has_more { " and more" } else { "" };
-                message += &format!(": `{}`{more}", words.join("`, `"));
-            } else if kind == Kind::Weights && self.numbered.is_some_and(|count| count > 2) {
+            if kind == Kind::Weights && self.numbered.is_some_and(|count| count > 2) {
                 message += ", though the numbers run 1, 2, 3 as if they counted the productions";
             }
             let remark = self.outline.source.error(ErrorKind::Grammar, span, message);

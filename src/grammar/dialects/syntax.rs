@@ -19,6 +19,17 @@ pub struct Alternative<'a> {
     pub span: Span,
 }
 
+impl<'a> Alternative<'a> {
+    /// Its category in `text`, and the index that it pops.
+    pub fn left_side(&self, text: &'a str) -> (&'a str, Option<&'a str>) {
+        (&text[self.lhs.clone()], self.pop.as_ref().map(|pop| pop.0))
+    }
+
+    pub fn has_bracketed_weight(&self) -> bool {
+        self.items.iter().any(|item| matches!(item.kind, ItemKind::Weight(_)))
+    }
+}
+
 pub struct Item<'a> {
     pub kind: ItemKind<'a>,
     pub span: Span,

@@ -67,10 +67,7 @@ impl WeightStyle {
             }
             (Self::Bare, [.., last]) => (name(last).and(Some(last.span.clone()))?, last.span.start),
             (Self::Comment, _) => {
-                let comment = alternative.comment.clone()?;
-                let words = text[comment.clone()].trim_start_matches(is_space);
-                let start = comment.end - words.len();
-                (start..start + words.find(is_space).unwrap_or(words.len()), usize::MAX)
+                (number_in_comment(text, alternative.comment.clone()?)?, usize::MAX)
             }
             _ => return None,
         };
@@ -86,6 +83,14 @@ impl FoundWeight {
             last.span.end = last.span.end.min(self.symbols_end);
         }
     }
+}
+
+/// The number that a comment starts with.
+pub fn number_in_comment(text: &str, comment: Span) -> Option<Span> {
+    let words = text[comment.clone()].trim_start_matches(is_space);
+    let start = comment.end - words.len();
+    let first = start..start + words.find(is_space).unwrap_or(words.len());
+    is_number(&text[first.clone()]).then_some(first)
 }
 
 /// Whether this is a number in digits. It may still be no weight, by being negative.

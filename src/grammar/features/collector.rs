@@ -71,6 +71,11 @@ impl<'t> Collector<'_, 't> {
 }
 
 impl Part<'_> {
+    pub fn span(&self) -> Span {
+        let (Part::Word(_, span) | Part::Category { span, .. }) = self;
+        span.clone()
+    }
+
     fn written(&self) -> Option<&str> {
         if let Part::Category { written, .. } = self { Some(written) } else { None }
     }

@@ -2,6 +2,7 @@
 
 use super::collector::{Collector, Part, Written, collect, place};
 use crate::error::{Excerpt, Result, Warning, suggest};
+use crate::grammar::dialects::CommentWeights;
 use crate::grammar::message::shorten;
 use crate::grammar::scanner::{EPSILON, Scanner};
 use crate::grammar::weight::parse_weight;
@@ -11,15 +12,17 @@ use crate::unify::starts_with_weight;
 
 pub(in crate::grammar) fn read_text(document: &Document, options: &ReadOptions) -> Result<Grammar> {
     let source = document.excerpt();
-    collect(source, &options.drop_feature, |collector| {
-        let scanner = Scanner::new(source);
-        let mut lines =
-            Lines { document, source, scanner, collector, left_side: None, guess: None };
-        while lines.scanner.peek().is_some() {
-            lines.line()?;
-        }
-        lines.collector.warnings.extend(lines.guess);
-        Ok(())
+    CommentWeights::read_with(source, |comments| {
+        collect(source, &options.drop_feature, |collector| {
+            let (scanner, left_side, guess) = (Scanner::new(source), None, None);
+            let mut lines =
+                Lines { document, source, scanner, collector, comments, left_side, guess };
+            while lines.scanner.peek().is_some() {
+                lines.line()?;
+            }
+            lines.collector.warnings.extend(lines.guess);
+            Ok(())
+        })
     })
 }
 
@@ -28,6 +31,7 @@ struct Lines<'c, 's, 't> {
     source: Excerpt<'t>,
     scanner: Scanner<'t>,
     collector: &'c mut Collector<'s, 't>,
+    comments: &'c mut CommentWeights<'t>,
     /// Where the latest left side starts. Each alternative reads it again, with new variables.
     left_side: Option<usize>,
     /// About the first production whose spelling rests on a guess at the encoding.
@@ -122,6 +126,8 @@ impl<'t> Lines<'_, '_, 't> {
     fn alternative(&mut self, left_side: Part<'t>) -> Result<()> {
         self.scanner.skip_space();
         let (line, start) = (self.scanner.line, self.scanner.offset);
+        let written = &self.source.text[left_side.span()];
+        let category = written.split(['[', '/']).next().unwrap_or(written).trim_end();
         let (mut parts, mut weight) = (vec![left_side], None);
         loop {
             let (at, rest) = (self.scanner.offset, self.scanner.rest());
@@ -146,6 +152,8 @@ impl<'t> Lines<'_, '_, 't> {
             }
             self.scanner.skip_space();
         }
+        let weight =
+            self.comments.weight((category, Some(written)), weight, self.scanner.comment())?;
         let length = self.source.text[start..self.scanner.offset].trim_end().len();
         self.collector.add(Written { parts, weight, line, span: start..start + length });
         Ok(())

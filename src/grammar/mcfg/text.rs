@@ -6,6 +6,7 @@ use super::checker::{Checker, Use, Written};
 use super::layout::Part;
 use crate::error::{Error, Result, suggest};
 use crate::grammar::builder::{Builder, parse_formalism};
+use crate::grammar::dialects::CommentWeights;
 use crate::grammar::message::{Span, shorten};
 use crate::grammar::scanner::{Scanner, left_side, name_length, primed_name_length};
 use crate::grammar::weight::parse_weight;
@@ -15,11 +16,16 @@ use crate::text::Document;
 const EXAMPLE: &str = "a production looks like `A('a' x, y) -> B(x, y)`";
 
 pub(in crate::grammar) fn read(document: &Document) -> Result<Grammar> {
+    CommentWeights::read_with(document.excerpt(), |comments| read_once(document, comments))
+}
+
+fn read_once<'a>(document: &'a Document, comments: &mut CommentWeights<'a>) -> Result<Grammar> {
     let source = document.excerpt();
     let mut reader = Reader {
         scanner: Scanner::new(source),
         builder: Builder::new(source, source.text.len()),
         checker: Checker::new(source),
+        comments,
         context_free_lhs: None,
     };
     reader.builder.formalism = Some(Formalism::Mcfg);
@@ -48,15 +54,16 @@ struct Binding {
     is_used: bool,
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'c> {
     scanner: Scanner<'a>,
     builder: Builder<'a>,
     checker: Checker<'a>,
+    comments: &'c mut CommentWeights<'a>,
     /// The last left side, if it was context-free, so that a line can go on with `|`.
     context_free_lhs: Option<(&'a str, Span)>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Reader<'a, '_> {
     fn line(&mut self) -> Result<()> {
         self.scanner.skip_space();
         if self.scanner.eat("%") {
@@ -123,7 +130,7 @@ impl<'a> Reader<'a> {
         }
         let lhs = Use { name: name.to_owned(), fan_out: left.len(), span: span.clone() };
         let components = self.bind(left, bindings)?;
-        let weight = self.weight()?;
+        let weight = self.weight(name)?;
         self.checker
             .add(Written { lhs, components, children, weight, line, span }, &mut self.builder)
     }
@@ -201,7 +208,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads one alternative of a production whose left side has no parentheses.
-    fn context_free_side(&mut self, lhs: &str, span: Span) -> Result<()> {
+    fn context_free_side(&mut self, lhs: &'a str, span: Span) -> Result<()> {
         let mut written = Written {
             lhs: Use { name: lhs.to_owned(), fan_out: 1, span: span.clone() },
             components: vec![Vec::new()],
@@ -226,7 +233,7 @@ impl<'a> Reader<'a> {
             }
             self.scanner.skip_space();
         }
-        written.weight = self.weight()?;
+        written.weight = self.weight(lhs)?;
         self.checker.add(written, &mut self.builder)
     }
 
@@ -275,7 +282,13 @@ impl<'a> Reader<'a> {
         Ok(self.scanner.take(length))
     }
 
-    fn weight(&mut self) -> Result<Option<f64>> {
+    /// Reads the weight of a production of `lhs`.
+    fn weight(&mut self, lhs: &'a str) -> Result<Option<f64>> {
+        let in_brackets = self.bracketed_weight()?;
+        self.comments.weight((lhs, None), in_brackets, self.scanner.comment())
+    }
+
+    fn bracketed_weight(&mut self) -> Result<Option<f64>> {
         if self.scanner.peek() != Some(b'[') {
             return Ok(None);
         }
