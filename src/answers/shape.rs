@@ -7,11 +7,19 @@ use super::reader::Reader;
 use crate::engine::Fact;
 use crate::error::{Error, ErrorKind, Result};
 use crate::forest::{Derivation, rounded};
+use crate::grammar::Symbol;
 use crate::lang::program::TreeShape;
 use crate::lang::syntax::Type;
 use crate::notation::Printer;
 use crate::proof::Meaning;
 use crate::tree::{Tree, TreeBuilder, leftmost_order};
+
+/// What a node that the rules make is called.
+enum Label {
+    Text(String),
+    /// The node stands for a helper of EBNF, so trees do not show it.
+    Helper(Symbol),
+}
 
 impl Reader<'_> {
     /// The trees of some derivations of a tuple. Those of the goal are checked against the input.
@@ -76,9 +84,13 @@ impl Reader<'_> {
     fn tree_of_nodes(&self, root: Fact, leaves: &[usize], labels: Printer) -> Result<Tree> {
         let mut builder = TreeBuilder::new(self.grammar());
         for &leaf in leaves {
-            if let Some(label) = self.opened_by(leaf, labels) {
-                self.charge_for_label(&label)?;
-                builder.open(label);
+            match self.opened_by(leaf, labels) {
+                Some(Label::Text(label)) => {
+                    self.charge_for_label(&label)?;
+                    builder.open(label);
+                }
+                Some(Label::Helper(helper)) => builder.open_helper(helper),
+                None => {}
             }
             if let Some([from, word, _]) = self.tokens(&[leaf]).next() {
                 builder.word(self.run().vocabulary.name(word), from);
@@ -93,17 +105,18 @@ impl Reader<'_> {
     }
 
     /// The label of the node that begins at this leaf, if one does.
-    fn opened_by(&self, leaf: usize, labels: Printer) -> Option<String> {
+    fn opened_by(&self, leaf: usize, labels: Printer) -> Option<Label> {
         let (program, run) = (self.program(), self.run());
         let is_proof = program.tree_shape() == TreeShape::Proof;
         match self.meaning(leaf) {
             Meaning::Production(number) if is_proof => {
-                Some(run.vocabulary.show_production(number, None))
+                Some(Label::Text(run.vocabulary.show_production(number, None)))
             }
-            Meaning::Fact(fact) if is_proof => Some(run.printer().show(fact)),
+            Meaning::Fact(fact) if is_proof => Some(Label::Text(run.printer().show(fact))),
             Meaning::Fact(fact) | Meaning::Opening(fact) => {
                 let relation = &program.relations[fact.relation];
-                Some(labels.fill(relation.node.as_ref()?, &relation.columns, run.chart.tuple(fact)))
+                let (types, values) = (&relation.columns, run.chart.tuple(fact));
+                Some(self.label(labels.fill(relation.node.as_ref()?, types, values), types, values))
             }
             Meaning::Clause(number) => {
                 let clause = &self.proofs.leaves.clauses[number as usize];
@@ -111,16 +124,30 @@ impl Reader<'_> {
                 if let Some(conclusion) = clause.conclusion {
                     let item = run.printer().show(conclusion);
                     let is_named = rule.label != program.relations[rule.head.relation].name;
-                    return Some(if is_named { format!("{}: {item}", rule.label) } else { item });
+                    let text = if is_named { format!("{}: {item}", rule.label) } else { item };
+                    return Some(Label::Text(text));
                 }
                 let types: Vec<Type> =
                     rule.observed.iter().map(|&it| rule.variables[it].of_type.clone()).collect();
-                Some(labels.fill(rule.node.as_ref()?, &types, &clause.observed))
+                let text = labels.fill(rule.node.as_ref()?, &types, &clause.observed);
+                Some(self.label(text, &types, &clause.observed))
             }
             Meaning::Production(_) | Meaning::Token(_) | Meaning::Edge(_) | Meaning::Closing => {
                 None
             }
         }
+    }
+
+    /// A node stands for a helper if one of the values in its label is a helper whose name starts
+    /// the label. The name alone would not do, since a category of a fact file may have any name.
+    fn label(&self, text: String, types: &[Type], values: &[u32]) -> Label {
+        let grammar = self.grammar();
+        let helper = types.iter().zip(values).find(|&(of_type, &value)| {
+            *of_type == Type::Symbol
+                && grammar.is_helper(value)
+                && text.starts_with(grammar.name(value))
+        });
+        helper.map_or(Label::Text(text), |(_, &helper)| Label::Helper(helper))
     }
 
     fn closes(&self, leaf: usize) -> bool {

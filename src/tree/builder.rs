@@ -26,6 +26,11 @@ impl TreeBuilder {
         self.push(name, false, Slot::UNKNOWN);
     }
 
+    /// Begins a node for a helper of EBNF, which `Tree::splice_helpers` will remove.
+    pub fn open_helper(&mut self, helper: Symbol) {
+        self.push(helper, false, Slot::UNKNOWN);
+    }
+
     pub fn word(&mut self, word: &str, position: u32) {
         let name = self.tree.own_name(word.to_owned());
         self.push(name, true, position);

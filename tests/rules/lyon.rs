@@ -76,3 +76,12 @@ fn an_empty_language_has_no_repair() {
     let parse = parser(&Grammar::from_text("S -> S 'a'").unwrap(), "lyon").parse("a").unwrap();
     assert_eq!(parse.verdict(), Verdict::Reject);
 }
+
+#[test]
+fn trees_show_no_helpers() {
+    let grammar = Grammar::from_text("S -> 'a' B+\nB -> ('b' | 'c')").unwrap();
+    let tree = |sentence| {
+        parser(&grammar, "lyon").parse(sentence).unwrap().trees(1).unwrap()[0].to_string()
+    };
+    assert_eq!(tree("a b c"), "(S a (B b) (B c))");
+}
