@@ -14,6 +14,9 @@ use crate::notation::Value;
 use crate::pool::{self, Footprint};
 use crate::schema::Schema;
 
+/// How many inputs that were left out for one reason a round keeps, and how many warnings.
+const MOST_EXAMPLES: usize = 5;
+
 /// Improves a grammar's weights, one round at a time. It keeps no inputs.
 ///
 /// ```
@@ -47,6 +50,9 @@ pub struct Round {
     pub at_limit: LeftOut,
     /// The inputs that could not be read, or whose weights have no finite sum.
     pub faulty: LeftOut,
+    /// Why the log-likelihood and the new weights may be wrong: the first few different
+    /// [warnings](crate::Parse::warnings) of the inputs that were parsed.
+    pub warnings: Vec<String>,
 }
 
 /// Inputs that a [`Round`] could not learn from.
@@ -61,7 +67,6 @@ pub struct LeftOut {
 
 impl LeftOut {
     fn add(&mut self, entry: Entry, reason: Error) {
-        const MOST_EXAMPLES: usize = 5;
         self.count += 1;
         self.examples.extend((self.examples.len() < MOST_EXAMPLES).then_some((entry, reason)));
     }
@@ -69,7 +74,7 @@ impl LeftOut {
 
 /// What one input adds to a round.
 enum Contribution {
-    Parsed { log_inside: f64, uses: Vec<(u32, f64)> },
+    Parsed { log_inside: f64, uses: Vec<(u32, f64)>, warnings: Vec<String> },
     NoParse(Entry),
     Failed(Entry, Error),
 }
@@ -121,7 +126,14 @@ impl Trainer {
             (Round::default(), vec![0.0; self.grammar.production_count()]);
         let mut add = |contribution: Contribution| {
             match contribution {
-                Contribution::Parsed { log_inside, uses } => {
+                Contribution::Parsed { log_inside, uses, warnings } => {
+                    for warning in warnings {
+                        if round.warnings.len() < MOST_EXAMPLES
+                            && !round.warnings.contains(&warning)
+                        {
+                            round.warnings.push(warning);
+                        }
+                    }
                     round.parsed += 1;
                     round.log_likelihood += log_inside;
                     uses.into_iter().for_each(|(number, uses)| counts[number as usize] += uses);
@@ -173,5 +185,5 @@ fn contribution_of(parser: &Parser, entry: &Entry) -> Result<Option<Contribution
         let [Value::Number(written)] = marginal.tuple[..] else { return None };
         Some((parser.grammar().production_written_at(written.cast_unsigned())?, marginal.expected))
     });
-    Ok(Some(Contribution::Parsed { log_inside, uses: uses.collect() }))
+    Ok(Some(Contribution::Parsed { log_inside, uses: uses.collect(), warnings: parse.warnings() }))
 }

@@ -60,8 +60,12 @@ def train(
     )
     entries = [native_input(input, number, native, given) for number, input in many(inputs)]
     history: list[float] = []
+    shown: set[str] = set()
     for _ in range(rounds):
-        native, log_likelihood, parsed, reasons = _native.train(native, rules, entries, given)
+        outcome = _native.train(native, rules, entries, given)
+        native, log_likelihood, parsed, reasons, warnings = outcome
+        warn_of([warning for warning in warnings if warning not in shown])
+        shown.update(warnings)
         if parsed == 0:
             raise Error("; ".join(["no input could be parsed", *reasons[:1]]), "input")
         history.append(log_likelihood)

@@ -8,8 +8,11 @@ use crate::options::{Options, from_json};
 use crate::schema::Schema;
 use crate::work::{run, thread_count, with_keywords};
 
-/// One round. Gives the new grammar, the log-likelihood before it, the number of inputs that were
-/// parsed, and why some of the others were not.
+/// The new grammar, the log-likelihood before it, the number of inputs that were parsed, why some
+/// of the others were not, and why the result may be wrong.
+type Outcome = (Grammar, f64, u64, Vec<String>, Vec<String>);
+
+/// One round.
 #[pyfunction]
 pub fn train(
     py: Python<'_>,
@@ -17,7 +20,7 @@ pub fn train(
     schema: &Schema,
     inputs: Vec<PyRef<'_, Input>>,
     options: &str,
-) -> PyResult<(Grammar, f64, u64, Vec<String>)> {
+) -> PyResult<Outcome> {
     let (grammar, schema) = (grammar.0.clone(), schema.0.clone());
     let options: Options = from_json(options)?;
     let entries: Vec<_> = inputs.iter().map(|input| input.0.clone()).collect();
@@ -34,6 +37,7 @@ pub fn train(
             round.log_likelihood,
             round.parsed,
             reasons.collect(),
+            round.warnings,
         ))
     })
 }

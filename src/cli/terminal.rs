@@ -151,3 +151,17 @@ pub fn warn(message: &str) {
 pub fn remark(out: &mut dyn Write, topic: &str, message: &str) -> io::Result<()> {
     writeln!(out, "{DOUBTFUL}{topic}{DOUBTFUL:#}: {}", printable(&with_flags(message)))
 }
+
+/// The warnings of a run over many inputs. Only the first few different ones are shown.
+#[derive(Default)]
+pub struct FewWarnings(Vec<String>);
+
+impl FewWarnings {
+    pub fn show(&mut self, warning: &str) {
+        const MOST_SHOWN: usize = 5;
+        if self.0.len() < MOST_SHOWN && !self.0.iter().any(|shown| shown == warning) {
+            warn(warning);
+            self.0.push(warning.to_owned());
+        }
+    }
+}

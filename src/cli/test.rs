@@ -61,7 +61,14 @@ pub fn run(args: &Args) -> Outcome {
         let facts = file.map(|file| file.facts().clone());
         parser = parser.with_facts(facts.unwrap_or_default())?;
     }
-    let mut report = Report { args, passed: 0, failed: 0, unchecked: 0, rejected: Vec::new() };
+    let mut report = Report {
+        args,
+        passed: 0,
+        failed: 0,
+        unchecked: 0,
+        rejected: Vec::new(),
+        warnings: terminal::FewWarnings::default(),
+    };
     let work = |case| check(case, &parser, &options);
     pool::run(args.threads.count(), suite.cases().iter(), work, &mut report)?;
     report.summarise()?;
@@ -137,6 +144,7 @@ struct Report<'a> {
     unchecked: usize,
     /// The lines and sentences that were rejected against the expectation.
     rejected: Vec<(String, String)>,
+    warnings: terminal::FewWarnings,
 }
 
 fn print_line(text: &str) -> Outcome<()> {
@@ -188,8 +196,10 @@ impl Sink<Checked<'_>> for Report<'_> {
             self.rejected.push((checked.record.id.clone(), checked.sentence.to_owned()));
         }
         if self.args.json {
-            terminal::print_json(&checked)?;
-        } else if checked.passed == Some(false) {
+            return terminal::print_json(&checked);
+        }
+        checked.record.warnings.iter().for_each(|warning| self.warnings.show(warning));
+        if checked.passed == Some(false) {
             print_line(&self.mismatch(&checked))?;
         }
         Ok(())

@@ -134,9 +134,15 @@ fn from_trees(args: &Args) -> Outcome {
 }
 
 fn from_sentences(args: &Args, output: &Path) -> Outcome {
+    let named = args.schema.named()?;
+    if let Some(schema) = named.as_ref().filter(|schema| !schema.uses_grammar()) {
+        let message = format!("`{}` uses no grammar, so there is nothing to train", schema.name());
+        let help = "only the weights of productions are trained, not those of facts";
+        return Err(Error::new(ErrorKind::Usage, message).with_help(help).into());
+    }
     let mut corpus = Corpus::open(args)?;
     refuse_overwriting(output, [corpus.grammar.file()])?;
-    let schema = args.schema.load(&corpus.grammar)?;
+    let schema = named.map_or_else(|| args.schema.load(&corpus.grammar), Ok)?;
     terminal::warn_of(&schema.warnings(&corpus.grammar));
     let options = args.tokens.parser_options(args.limits.limits());
     options.check(&corpus.grammar)?;
@@ -145,6 +151,7 @@ fn from_sentences(args: &Args, output: &Path) -> Outcome {
     let saves_each_round = args.output_file().is_some_and(|path| path.is_file() || !path.exists());
 
     let (mut last, mut exit) = (None::<Round>, Exit::Done);
+    let mut warnings = terminal::FewWarnings::default();
     for number in 1..=args.rounds.get() {
         let before = trainer.grammar().clone();
         let mut fault = None;
@@ -154,6 +161,7 @@ fn from_sentences(args: &Args, output: &Path) -> Outcome {
         let round = fault.map_or(round, Err)?;
         args.note(&describe(number, &round));
         report_left_out(&round, last.as_ref());
+        round.warnings.iter().for_each(|warning| warnings.show(warning));
         if last.is_none() && round.no_parse.count > round.parsed {
             let parser = Parser::with_options(&before, &schema, &options);
             cure::suggest_for_many(round.no_parse.examples.iter().filter_map(|(entry, _)| {

@@ -105,3 +105,25 @@ fn a_rejection_under_chars_points_at_its_character() {
     let run = scratch.run("parse -g g.cfg --chars ifff").ends(1, "");
     assert!(run.out.contains("no sentence continues with 'f' (token 4)"), "{run:?}");
 }
+
+#[test]
+fn training_and_testing_warn_once_of_faulty_rules() {
+    let scratch = Scratch::new();
+    scratch.write("g.cfg", "S -> 'a' S | 'b'");
+    scratch.write("in.txt", "a b\na a b\n");
+    scratch.write("g.suite", "2: a b\n4: a a b\n");
+    let twice = "relation copy(Dotted, Pos, Pos); copy(d, i, j) <-- item(d, i, j);
+        item(e, i, k) <-- copy(d, i, j), dot(d, a, e), token(j, a, k);";
+    scratch.write("twice.dl", format!("include!(\"earley\"); {twice}"));
+    for command in ["train -g g.cfg -s twice.dl in.txt -q", "test -g g.cfg -s twice.dl g.suite"] {
+        let run = scratch.run(command);
+        assert_eq!(run.err.matches("has several proofs").count(), 1, "{run:?}");
+    }
+}
+
+#[test]
+fn training_does_not_advise_a_schema_without_a_grammar() {
+    let scratch = Scratch::new();
+    scratch.run("train -s eisner english.txt").ends(2, "`eisner` uses no grammar");
+    assert!(!scratch.run("train english.txt").ends(2, "give one with -g").err.contains("-s"));
+}

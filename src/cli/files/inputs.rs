@@ -19,6 +19,8 @@ pub struct InputOpener {
     start: Option<String>,
     options: ReadOptions,
     needs_grammar: bool,
+    /// Whether the command could also run a schema that needs no grammar.
+    takes_any_schema: bool,
 }
 
 impl InputOpener {
@@ -36,6 +38,7 @@ impl InputOpener {
             start: reading.start.clone(),
             options,
             needs_grammar: true,
+            takes_any_schema: false,
         })
     }
 
@@ -48,7 +51,8 @@ impl InputOpener {
         options: ReadOptions,
     ) -> Result<InputOpener> {
         if named.is_empty() || named.iter().any(Schema::uses_grammar) {
-            return InputOpener::new(path, reading, options);
+            let opener = InputOpener::new(path, reading, options)?;
+            return Ok(InputOpener { takes_any_schema: true, ..opener });
         }
         InputOpener::with_optional_grammar(named, path, reading, options)
     }
@@ -81,8 +85,12 @@ impl InputOpener {
     pub fn grammar_for(&self, inputs: &str) -> Result<Grammar> {
         let grammar = self.given.clone().or_else(|| (!self.needs_grammar).then(Grammar::empty));
         grammar.ok_or_else(|| {
+            let mut help = "give one with -g, or as the `grammar` of a fact file".to_owned();
+            if self.takes_any_schema {
+                help += "; or name a schema that needs none with -s";
+            }
             Error::new(ErrorKind::Usage, format!("there is no grammar for {inputs}"))
-                .with_help("give one with -g, or as the `grammar` of a fact file; or name a schema that needs none with -s")
+                .with_help(help)
         })
     }
 
