@@ -110,10 +110,11 @@ impl Race<'_> {
     }
 
     fn prepare(&self, schema: &Schema) -> Result<Contender> {
+        let mut options = self.options.parser.clone();
+        options.limits.timeout.get_or_insert(self.options.budget);
         let grammars = self.corpus.grammars.iter();
-        let prepared: Vec<Parser> = grammars
-            .map(|grammar| Parser::with_options(grammar, schema, &self.options.parser))
-            .collect();
+        let prepared: Vec<Parser> =
+            grammars.map(|grammar| Parser::with_options(grammar, schema, &options)).collect();
         let parser = |file: &File| prepared[file.grammar].with_facts(file.facts.clone());
         Ok(Contender {
             schema: schema.clone(),
@@ -127,7 +128,7 @@ impl Race<'_> {
     fn measure(&self, contender: &Contender, case: &Case, left: Duration) -> Cell {
         let record = self.corpus.blank_record(case, contender.schema.name());
         let mut limits = self.options.parser.limits;
-        limits.timeout = limits.timeout.map(|timeout| timeout.min(left));
+        limits.timeout = Some(limits.timeout.map_or(left, |timeout| timeout.min(left)));
         let parse = match case.parse(&contender.parsers[case.file].with_limits(limits)) {
             Ok(parse) => parse,
             Err(error) => {

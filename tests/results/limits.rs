@@ -1,6 +1,11 @@
 //! Answers that are far larger than their chart end at a limit, and a limit never gives `reject`.
 
-use chartlog::{ErrorKind, Grammar, Parse, Parser, ParserOptions, Schema, Verdict};
+use std::time::Duration;
+
+use chartlog::{
+    CompareOptions, Comparison, Corpus, Entry, ErrorKind, Facts, Grammar, Parse, Parser,
+    ParserOptions, Schema, Verdict,
+};
 
 fn parse(grammar: &str, schema: &Schema, max_items: u64, sentence: &str) -> Parse {
     let mut options = ParserOptions::default();
@@ -66,4 +71,20 @@ fn the_lightest_trees_are_still_ranked() {
         item(e, i, k) <-- item(d, i, j), dot(d, a, e), token(j, a, k);"#;
     let parse = parse(grammar, &Schema::from_rules(light).unwrap(), 100_000, &"a ".repeat(20));
     assert!(!parse.trees(1).unwrap()[0].to_string().contains('B'));
+}
+
+#[test]
+fn a_comparison_keeps_to_its_budget_without_a_timeout() {
+    let (grammar, mut corpus) = (Grammar::from_text("S -> S S | 'a'").unwrap(), Corpus::default());
+    let entry = Entry::new(1, Ok("a ".repeat(1500).as_str().into()));
+    corpus.add("inputs", &grammar, Facts::new(), [entry]);
+    let mut options = CompareOptions::with_times(Some(Duration::from_millis(200)), None);
+    options.parser.limits.timeout = None;
+    let comparison = Comparison::run(corpus, &[built_in("earley")], &options, || {}).unwrap();
+    let record = comparison.records().next().unwrap();
+    assert!(
+        record.reason.as_ref().is_some_and(|it| it.contains("the budget of 0.2 s")),
+        "{record:?}"
+    );
+    assert!(record.seconds.is_some_and(|seconds| seconds < 10.0), "{record:?}");
 }
