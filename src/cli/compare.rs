@@ -38,13 +38,13 @@ pub struct Args {
     /// A text grammar, or a fact file whose grammar is used
     #[arg(short, long, value_name = "FILE")]
     grammar: Option<PathBuf>,
-    /// A built-in schema or a rule file; may be repeated [default: all that support the grammar]
+    /// A built-in schema or a rule file; may be repeated [default: all that support the grammar and mend no input]
     #[arg(short, long, value_name = "NAME|FILE.dl")]
     schema: Vec<PathBuf>,
-    /// What runs the rules [default: compiled for a built-in name, agenda for a file]
+    /// What runs the rules [default: compiled if this build has compiled the schema, else agenda]
     #[arg(long)]
     engine: Option<EngineName>,
-    /// The time that each schema has for all inputs [default: 6, or three times --timeout]
+    /// The time that each schema has for all inputs [default: 6, or three times --timeout if that is more]
     #[arg(long, value_name = "SECONDS", value_parser = budget)]
     budget: Option<Duration>,
     /// Run this many schemata at a time, which disturbs their times

@@ -126,10 +126,10 @@ pub enum EngineName {
 /// One schema, and the engine for it.
 #[derive(Args, Debug)]
 pub struct SchemaChoice {
-    /// A built-in schema or a rule file [default: earley-fast, sig or indexed, by the grammar]
+    /// A built-in schema or a rule file [default: earley-fast, sig, indexed, mcfg or features, by the grammar]
     #[arg(short, long, value_name = "NAME|FILE.dl")]
     pub schema: Option<PathBuf>,
-    /// What runs the rules [default: compiled for a built-in name, agenda for a file]
+    /// What runs the rules [default: compiled if this build has compiled the schema, else agenda]
     #[arg(long)]
     pub engine: Option<EngineName>,
 }

@@ -155,3 +155,11 @@ fn the_page_never_replaces_an_input() {
         assert_eq!(scratch.read(input), before);
     }
 }
+
+#[test]
+fn the_help_names_the_defaults() {
+    let scratch = Scratch::new();
+    let help = |command| scratch.run(command).out.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(help("parse --help").contains("earley-fast, sig, indexed, mcfg or features"));
+    assert!(help("compare --help").contains("compiled if this build has compiled the schema"));
+}
