@@ -81,6 +81,9 @@ pub fn run<J: Footprint, T: Footprint + Send, S: Sink<T>>(
         let worker = move || {
             let (_working, _on_panic) = (&working, OnPanic(|| pool.abandon()));
             while let Some((number, job)) = pool.take() {
+                if number == 1 {
+                    keep_freed_memory();
+                }
                 pool.finish(number, interrupt.guard(|| work(job)));
             }
         };
@@ -94,6 +97,13 @@ pub fn run<J: Footprint, T: Footprint + Send, S: Sink<T>>(
     let mut queue = lock(&pool.queue);
     queue.attempt(|sink| sink.flush());
     queue.failure.take().map_or(Ok(()), Err)
+}
+
+/// glibc's allocator hands a freed chart back to the system, and the next job then spends a tenth of
+/// its time on page faults. Once it has freed a block this large, it keeps smaller ones instead.
+/// A single job is better off without that, since its vectors then grow without being copied.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
 }
 
 /// Calls its function if it is dropped by a panic.

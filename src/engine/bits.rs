@@ -1,6 +1,6 @@
 //! The keys of a finished relation as a matrix of bits, for tests such as `first(y, a)`.
 
-use super::rows::{Rows, project};
+use super::rows::Rows;
 use crate::lang::program::Columns;
 
 /// One line of bits for each value that a key's second column has, with a bit for the first.
@@ -9,8 +9,8 @@ pub struct Bits {
     /// Where the line of each value starts in `words`. The line at 0 is empty.
     lines: Vec<u32>,
     words: Vec<u64>,
-    /// How many bits a line has.
-    width: u32,
+    /// How many words a line has.
+    width: usize,
 }
 
 impl Bits {
@@ -19,12 +19,11 @@ impl Bits {
         if !(1..=2).contains(&columns.count_ones()) {
             return None;
         }
-        let keys = || {
-            rows.iter().map(|tuple| {
-                let mut key = project(tuple, columns).map(|value| value as usize);
-                (key.next().unwrap_or(0), key.next().unwrap_or(0))
-            })
-        };
+        let (first, last) = (columns.trailing_zeros() as usize, columns.ilog2() as usize);
+        let tuples = rows.values(0..rows.len()).chunks_exact(rows.arity().max(1));
+        let key =
+            |it: &[u32]| (it[first] as usize, if last > first { it[last] as usize } else { 0 });
+        let keys = || tuples.clone().map(key);
         let largest = keys().fold((0, 0), |most, key| (key.0.max(most.0), key.1.max(most.1)));
         let (line_words, most_words) = (largest.0 / 64 + 1, 4 * rows.len() as usize + (1 << 16));
         if largest.1 > 2 * most_words || line_words > most_words / 16 {
@@ -39,13 +38,17 @@ impl Bits {
             }
             words[lines[line] as usize + bit / 64] |= 1 << (bit % 64);
         }
-        Some(Bits { lines, words, width: largest.0 as u32 + 1 })
+        Some(Bits { lines, words, width: line_words })
+    }
+
+    #[inline(always)]
+    pub fn line(&self, line: u32) -> &[u64] {
+        let start = self.lines.get(line as usize).map_or(0, |&start| start as usize);
+        self.words.get(start..start + self.width).unwrap_or_default()
     }
 
     #[inline(always)]
     pub fn has(&self, bit: u32, line: u32) -> bool {
-        let start = self.lines.get(line as usize).map_or(0, |&start| start as usize);
-        let word = self.words.get(start + bit as usize / 64).copied().unwrap_or(0);
-        (bit < self.width) & (word >> (bit % 64) & 1 == 1)
+        self.line(line).get(bit as usize / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1)
     }
 }

@@ -96,10 +96,16 @@ impl FactMap {
     }
 
     pub fn insert(&mut self, chart: &Chart, fact: Fact, number: u32) {
-        let numbers = &mut self.0[fact.relation];
+        self.of_relation(chart, fact.relation)[fact.row as usize] = number + 1;
+    }
+
+    /// The number of each row plus one, or 0.
+    #[inline(always)]
+    pub fn of_relation(&mut self, chart: &Chart, relation: RelationId) -> &mut [u32] {
+        let numbers = &mut self.0[relation];
         if numbers.is_empty() {
-            *numbers = vec![0; chart.rows(fact.relation).len() as usize];
+            *numbers = vec![0; chart.rows(relation).len() as usize];
         }
-        numbers[fact.row as usize] = number + 1;
+        numbers
     }
 }

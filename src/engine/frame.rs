@@ -104,12 +104,12 @@ impl<'a> Frame<'a> {
     #[inline(always)]
     pub fn insert(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
         let is_known = relation.store.borrow().is_recent(tuple.as_ref());
-        !is_known && self.add(relation, tuple)
+        !is_known && self.add(relation, &tuple)
     }
 
     /// One copy for each arity, not for each rule, keeps the build short.
     #[inline(never)]
-    fn add(&self, relation: &Growing, tuple: impl AsRef<[u32]>) -> bool {
+    fn add(&self, relation: &Growing, tuple: &(impl AsRef<[u32]> + ?Sized)) -> bool {
         let (tuple, budget, step) = (tuple.as_ref(), &self.runtime.budget, self.firing.get());
         if let Some(due) = relation.stage.map(|it| due(it, tuple)).filter(|&it| it > self.now.get())
         {
@@ -140,9 +140,9 @@ impl<'a> Frame<'a> {
             self.firing.set(due.step);
             // With a known length, hashing and copying the tuple unroll.
             match *due.tuple() {
-                [a, b] => self.add(relation, [a, b]),
-                [a, b, c] => self.add(relation, [a, b, c]),
-                [a, b, c, d] => self.add(relation, [a, b, c, d]),
+                [a, b] => self.add(relation, &[a, b]),
+                [a, b, c] => self.add(relation, &[a, b, c]),
+                [a, b, c, d] => self.add(relation, &[a, b, c, d]),
                 _ => self.add(relation, due.tuple()),
             };
         }

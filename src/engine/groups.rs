@@ -14,7 +14,7 @@ pub struct Groups {
     starts: Vec<u32>,
     /// The rows, group by group. `None` if they already stand in that order.
     order: Option<Vec<RowId>>,
-    covered: Range<RowId>,
+    pub covered: Range<RowId>,
     /// A copy of the tuples in that order, for loops that need no row numbers.
     tuples: OnceLock<Vec<u32>>,
 }
@@ -140,11 +140,7 @@ impl Groups {
     pub fn finder<'a>(&'a self, rows: &'a Rows) -> Finder<'a> {
         let tuples = match &self.order {
             None => rows.values(self.covered.clone()),
-            Some(order) => self.tuples.get_or_init(|| {
-                let mut tuples = Vec::with_capacity(order.len() * rows.arity());
-                order.iter().for_each(|&row| tuples.extend(rows.get(row).iter().copied()));
-                tuples
-            }),
+            Some(order) => self.tuples.get_or_init(|| rows.gather(order)),
         };
         Finder { rows, keys: self.keys.as_ref(), starts: &self.starts, tuples }
     }
@@ -171,6 +167,11 @@ impl<'a> Finder<'a> {
     /// Finds all rows, for a key of no columns.
     pub fn scan(rows: &'a Rows) -> Self {
         Finder { rows, keys: None, starts: &[], tuples: rows.values(0..rows.len()) }
+    }
+
+    /// For rows that are sorted by the one column of the key, and start at these rows.
+    pub fn by_position(rows: &'a Rows, starts: &'a [RowId]) -> Self {
+        Finder { starts, ..Finder::scan(rows) }
     }
 
     /// Callers know the `arity` of the relation, often as a constant.

@@ -25,7 +25,7 @@ pub struct Growing {
 
 /// Finds rows by some columns. It does its work when a lookup needs it, not when rows are added.
 struct Index {
-    /// For the segments before the last, if the key has their position.
+    /// For segments that have stopped growing, if the key has their position.
     segments: Option<SegmentIndices>,
     /// For all other rows.
     chains: Chains,
@@ -110,12 +110,12 @@ impl Growing {
             let position = key[long.place];
             searched = segments.rows_at(position, rows);
             let is_whole = window.start <= searched.start && searched.end <= window.end;
-            if position < segments.last_position()
-                && is_whole
+            let may_grow = position == segments.last_position();
+            if is_whole
                 && searched.len() > SHORT_SEGMENT as usize
+                && let Some(tuples) = long.tuples(rows, (searched.clone(), may_grow), key)
             {
-                long.reach(searched.start);
-                return found.extend_from_slice(long.tuples(rows, searched, key));
+                return found.extend_from_slice(tuples);
             }
         }
         let visible = searched.start.max(window.start)..searched.end.min(window.end);

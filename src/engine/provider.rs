@@ -281,10 +281,13 @@ impl<'v, const COLUMNS: Columns, Key, Rest> View<'v, COLUMNS, Key, Rest> {
     /// A cursor on all rows of the window, or on none once the budget has stopped the run.
     #[inline(always)]
     fn cursor(&self) -> Cursor<'v, COLUMNS, Key, Rest> {
-        let Window { attachment, start, end, .. } = *self.0;
-        let is_paid =
-            |it: &Attachment<'_>| start < end && it.frame.runtime.budget.spend(end - start);
-        let relation = attachment.filter(is_paid).map(|it| it.relation);
+        let Window { start, end, .. } = *self.0;
+        let relation = match &self.0.attachment {
+            Some(it) if start < end && it.frame.runtime.budget.spend(end - start) => {
+                Some(it.relation)
+            }
+            _ => None,
+        };
         let end = if relation.is_some() { end } else { start };
         Cursor { relation, found: None, next: start, end, types: PhantomData }
     }
@@ -299,11 +302,14 @@ impl<'a, const COLUMNS: Columns, Key: Tuple, Rest: Tuple> RelIndexRead<'a>
 
     #[inline(always)]
     fn index_get(&'a self, key: &Key) -> Option<Self::IteratorType> {
-        let Window { attachment, start, end, is_delta } = *self.0;
-        let Attachment { frame, relation, .. } = attachment.filter(|_| start < end)?;
+        let Window { start, end, is_delta, .. } = *self.0;
+        if start >= end {
+            return None;
+        }
         if COLUMNS == 0 {
             return Some(self.cursor());
         }
+        let &Attachment { frame, relation, .. } = self.0.attachment.as_ref()?;
         if !relation.may_have(COLUMNS, key.array().as_ref()) {
             return None;
         }

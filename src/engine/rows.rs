@@ -79,6 +79,20 @@ impl Rows {
             .copied()
     }
 
+    /// The values of the listed rows, one row after another.
+    pub fn gather(&self, rows: &[RowId]) -> Vec<u32> {
+        fn of_arity<const N: usize>(values: &[u32], rows: &[RowId]) -> Vec<u32> {
+            let tuples: &[[u32; N]] = values.as_chunks().0;
+            Vec::from_iter(rows.iter().map(|&row| tuples[row as usize])).into_flattened()
+        }
+        match self.arity {
+            2 => of_arity::<2>(&self.values, rows),
+            3 => of_arity::<3>(&self.values, rows),
+            4 => of_arity::<4>(&self.values, rows),
+            _ => rows.iter().flat_map(|&row| self.get(row)).copied().collect(),
+        }
+    }
+
     pub fn append(&mut self, other: &Rows) {
         debug_assert!(other.arity == self.arity || other.len == 0);
         self.values.extend_from_slice(&other.values);

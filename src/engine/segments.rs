@@ -40,6 +40,15 @@ impl Segments {
         is_next
     }
 
+    /// Ends the last segment with the last row, for `Finder::by_position`.
+    pub fn close(&mut self, rows: &Rows) {
+        self.starts.push(rows.len());
+    }
+
+    pub fn starts(&self) -> &[RowId] {
+        &self.starts
+    }
+
     #[inline(always)]
     pub fn rows_at(&self, position: u32, rows: &Rows) -> Range<RowId> {
         let start = |position: usize| self.starts.get(position).copied().unwrap_or(rows.len());
@@ -95,14 +104,28 @@ impl SegmentIndices {
         }
     }
 
-    /// As `matches`, for a long segment, but the tuples themselves.
+    /// As `matches`, for a long segment of a growing relation, but the tuples themselves. `None` if
+    /// the segment has grown since it was indexed, and `may_grow` again.
     #[inline(always)]
-    pub fn tuples<'a>(&'a self, rows: &'a Rows, segment: Range<RowId>, key: &[u32]) -> &'a [u32] {
+    pub fn tuples<'a>(
+        &'a mut self,
+        rows: &'a Rows,
+        (segment, may_grow): (Range<RowId>, bool),
+        key: &[u32],
+    ) -> Option<&'a [u32]> {
         if key.len() == 1 {
-            return rows.values(segment);
+            return Some(rows.values(segment));
+        }
+        self.reach(segment.start);
+        let index = &mut self.long[(segment.start / SHORT_SEGMENT) as usize];
+        if index.get().is_some_and(|groups| groups.covered != segment) {
+            if may_grow {
+                return None;
+            }
+            index.take();
         }
         let finder: Finder<'a> = self.groups(rows, segment).finder(rows);
-        finder.tuples(&self.rest_of(key)[..key.len() - 1], rows.arity())
+        Some(finder.tuples(&self.rest_of(key)[..key.len() - 1], rows.arity()))
     }
 
     #[inline(always)]

@@ -73,7 +73,10 @@ impl Store {
 
     pub fn finish(self) -> Content {
         match self.segments {
-            Some(segments) => Content::Sorted(self.set.rows, segments),
+            Some(mut segments) => {
+                segments.close(&self.set.rows);
+                Content::Sorted(self.set.rows, segments)
+            }
             None => Content::Hashed(self.set),
         }
     }

@@ -91,8 +91,11 @@ impl Table {
     }
 
     pub fn lookup<'a>(&'a self, columns: Columns, budget: &'a Budget) -> Lookup<'a> {
-        let finder = match columns {
-            0 => Finder::scan(self.rows()),
+        let finder = match &self.content {
+            _ if columns == 0 => Finder::scan(self.rows()),
+            Content::Sorted(rows, segments) if columns == 1 << segments.column => {
+                Finder::by_position(rows, segments.starts())
+            }
             _ => self.groups(columns).finder(self.rows()),
         };
         Lookup { finder, budget }
@@ -150,7 +153,35 @@ pub enum Probe<'a> {
     Rows(Reader<'a>),
 }
 
+/// A [`Probe`] for a key of two columns, whose second value is fixed.
+#[derive(Clone, Copy)]
+pub struct LineProbe<'a> {
+    bits: &'a [u64],
+    /// The way to search, if there are no bits.
+    reader: Option<&'a Reader<'a>>,
+    second: u32,
+}
+
+impl LineProbe<'_> {
+    #[inline(always)]
+    pub fn has(&self, first: u32) -> bool {
+        match self.bits.get(first as usize / 64) {
+            Some(word) => word >> (first % 64) & 1 == 1,
+            None => self.reader.is_some_and(|reader| reader.has([first, self.second])),
+        }
+    }
+}
+
 impl Probe<'_> {
+    /// For a loop in which only the first value of the key changes.
+    #[inline(always)]
+    pub fn line(&self, second: u32) -> LineProbe<'_> {
+        match self {
+            Probe::Bits(bits) => LineProbe { bits: bits.line(second), reader: None, second },
+            Probe::Rows(reader) => LineProbe { bits: &[], reader: Some(reader), second },
+        }
+    }
+
     #[inline(always)]
     pub fn has(&self, key: impl AsRef<[u32]>) -> bool {
         match (self, key.as_ref()) {

@@ -108,17 +108,27 @@ impl Best {
         let (nodes, leaves) = (&self.nodes[..], &self.leaves[..]);
         let score = |child: Child| child.place(nodes, leaves).unwrap_or(&Score::EMPTY);
         let cost = |&[left, right]: &Edge| score(left).cost + score(right).cost;
-        // Most edges lose by their cost alone. So do those with a child that has no score yet.
-        let least =
-            edges.iter().map(cost).fold(f64::MAX, |least, it| if it < least { it } else { least });
-        let bound = (least + WIDEST_TIE + 1e-14 * least.abs().min(f64::MAX)).min(f64::MAX);
-        let mut best = (Score::UNKNOWN, 0);
-        for (&[left, right], at) in edges.iter().zip(0..).filter(|(edge, _)| cost(edge) <= bound) {
-            let score = score(left).join(*score(right));
-            if best.0.cost == f64::INFINITY || score < best.0 {
-                best = (score, at);
-            }
+        let joined =
+            |at: u32| (score(edges[at as usize][0]).join(*score(edges[at as usize][1])), at);
+        let (mut least, mut second, mut cheapest) = (f64::INFINITY, f64::INFINITY, 0);
+        for (cost, at) in edges.iter().map(cost).zip(0..) {
+            let loser = if cost < least { least } else { cost };
+            second = if loser < second { loser } else { second };
+            cheapest = if cost < least { at } else { cheapest };
+            least = if cost < least { cost } else { least };
         }
+        // Most edges lose by their cost alone. One with a child that has no score yet is infinite.
+        let bound = least + WIDEST_TIE + 1e-14 * least.abs().min(f64::MAX);
+        let best = if least == f64::INFINITY {
+            (Score::UNKNOWN, 0)
+        } else if second > bound {
+            joined(cheapest)
+        } else {
+            let near = (0..edges.len() as u32).filter(|&at| cost(&edges[at as usize]) <= bound);
+            let better =
+                |best: (Score, u32), it: (Score, u32)| if it.0 < best.0 { it } else { best };
+            near.map(joined).reduce(better).unwrap_or((Score::UNKNOWN, 0))
+        };
         self.edges[node] = best.1;
         std::mem::replace(&mut self.nodes[node], best.0)
     }

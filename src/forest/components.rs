@@ -22,7 +22,7 @@ pub struct Component<'a> {
 /// A node on the path of the search.
 struct Visit<'a> {
     node: usize,
-    children: std::slice::Iter<'a, Child>,
+    children: &'a [Child],
     entered: u32,
     has_loop: bool,
 }
@@ -42,33 +42,42 @@ impl Components {
             lowest[node] = time;
             Visit {
                 node,
-                children: graph.edges(node).as_flattened().iter(),
+                children: graph.edges(node).as_flattened(),
                 entered: time,
                 has_loop: false,
             }
         };
         let mut path = Vec::<Visit<'_>>::new();
-        'path: loop {
+        loop {
             let Some(visit) = path.last_mut() else {
                 let Some(root) = roots.find(|&root| lowest[root] == UNSEEN) else { break };
                 path.push(enter(root, &mut lowest));
                 continue;
             };
-            for child in visit.children.by_ref().filter_map(|child| child.node()) {
-                match lowest[child] {
-                    DONE => {}
-                    UNSEEN => {
-                        path.push(enter(child, &mut lowest));
-                        continue 'path;
-                    }
-                    reached => {
-                        visit.has_loop = true;
-                        lowest[visit.node] = lowest[visit.node].min(reached);
-                    }
+            // Most children are leaves or are done.
+            let is_open =
+                |child: &Child| lowest.get(child.0 as usize).is_some_and(|&it| it != DONE);
+            if let Some(at) = visit.children.iter().position(is_open) {
+                let child = visit.children[at].0 as usize;
+                visit.children = &visit.children[at + 1..];
+                if lowest[child] == UNSEEN {
+                    path.push(enter(child, &mut lowest));
+                } else {
+                    visit.has_loop = true;
+                    lowest[visit.node] = lowest[visit.node].min(lowest[child]);
                 }
+                continue;
             }
             let Visit { node, entered, has_loop, .. } = *visit;
             path.pop();
+            if !has_loop
+                && lowest[node] == entered
+                && open.last().is_none_or(|&it| lowest[it as usize] < entered)
+            {
+                components.order.push(node as NodeId);
+                lowest[node] = DONE;
+                continue;
+            }
             open.push(node as NodeId);
             if let Some(parent) = path.last().filter(|_| lowest[node] < entered) {
                 lowest[parent.node] = lowest[parent.node].min(lowest[node]);

@@ -56,6 +56,13 @@ pub fn function(program: &Program, stratum: &Stratum) -> String {
     lines.join("\n")
 }
 
+/// The probe that follows a lookup, if its key has two values and the lookup leaves the second alone.
+/// Its line of bits is then found once, before the loop.
+fn fixed_line<'a>(op: &Op, next: Option<&'a Op>) -> Option<&'a Access> {
+    let (Op::Lookup { .. }, Op::Probe { access, .. }) = (op, next?) else { return None };
+    matches!(access.key[..], [_, second] if second.variables() & op.binds() == 0).then_some(access)
+}
+
 fn is_safe(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_lowercase())
         && name.is_ascii()
@@ -123,6 +130,15 @@ impl Writer<'_> {
             });
         }
         for (place, op) in step.ops.iter().enumerate() {
+            if let Some(access) = fixed_line(op, step.ops.get(place + 1)) {
+                let (probe, second) =
+                    (self.index(access.relation, "with", access.columns), access.key[1]);
+                body.items.push(format!(
+                    "let line__{} = {probe}.line({})",
+                    place + 1,
+                    body.value(second)
+                ));
+            }
             self.op(index, place, op, &mut body);
         }
         body.items.push(format!("let () = frame.fire({index})"));
@@ -137,6 +153,13 @@ impl Writer<'_> {
                 let (index, arity) = (self.index(*relation, "by", *columns), row.len());
                 let rows = format!("{index}.get::<{arity}, _>([{}])", body.values(key));
                 body.matching(row, "", |row| format!("for [{row}] in {rows}"));
+            }
+            Op::Probe { access, wanted }
+                if place > 0 && fixed_line(&body.step.ops[place - 1], Some(op)).is_some() =>
+            {
+                let not = if *wanted { "" } else { "!" };
+                body.items
+                    .push(format!("if {not}line__{place}.has({})", body.value(access.key[0])));
             }
             Op::Probe { access: Access { relation, columns, key }, wanted } => {
                 let (not, reader) =

@@ -166,20 +166,25 @@ impl<'a> Builder<'a> {
         instances: Instances,
         edges: &mut Vec<Edge>,
     ) {
-        let is_marked = self.is_marked[instances.rule];
-        let mut child = |relation, row| self.child(numbering, Fact { relation, row });
-        match *instances.relations {
-            [left, right] if !is_marked => {
-                let pairs = instances.rows.as_chunks().0.iter();
-                edges.extend(
-                    pairs.map(|&[first, second]| [child(left, first), child(right, second)]),
-                );
+        let Instances { rule, count, relations, rows, .. } = instances;
+        if self.is_marked[rule] || relations.len() > 2 {
+            return self.long_steps.add(instances);
+        }
+        let start = edges.len();
+        edges.resize(start + count, [Child::NOTHING; 2]);
+        for (side, &relation) in relations.iter().enumerate() {
+            let edges = edges[start..].iter_mut().enumerate();
+            let children =
+                edges.map(|(at, edge)| (&mut edge[side], rows[at * relations.len() + side]));
+            if self.parts[relation].is_node {
+                let mut reach = numbering.reaching(relation);
+                for (child, row) in children {
+                    *child = Child::of_node(reach(row));
+                }
+            } else {
+                children
+                    .for_each(|(child, row)| *child = self.leaves.of_fact(Fact { relation, row }));
             }
-            [only] if !is_marked => {
-                edges.extend(instances.rows.iter().map(|&row| [child(only, row), Child::NOTHING]));
-            }
-            [] if !is_marked => edges.push([Child::NOTHING; 2]),
-            _ => self.long_steps.add(instances),
         }
     }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::agenda::{Agenda, Entry};
 use super::search::{Instances, ProofSearch};
-use crate::engine::{Chart, Fact, FactMap, Runtime};
+use crate::engine::{Chart, Fact, FactMap, RowId, Runtime};
 use crate::error::Result;
 use crate::lang::program::{Literal, Program, RelationId, Rule, RuleId};
 
@@ -186,17 +186,25 @@ impl<'a> Walk<'a> {
 }
 
 impl Numbering<'_> {
-    #[inline(always)]
     pub fn reach(&mut self, fact: Fact) -> u32 {
-        self.numbers.get(fact).unwrap_or_else(|| self.add(fact))
+        self.reaching(fact.relation)(fact.row)
     }
 
-    fn add(&mut self, fact: Fact) -> u32 {
-        let number = self.reached.len() as u32;
-        self.reached.push(fact);
-        self.numbers.insert(self.chart, fact, number);
-        self.agenda.push((number, fact));
-        number
+    /// As `reach`, for many rows of one relation.
+    #[inline(always)]
+    pub fn reaching(&mut self, relation: RelationId) -> impl FnMut(RowId) -> u32 {
+        let numbers = self.numbers.of_relation(self.chart, relation);
+        let (reached, agenda) = (&mut self.reached, &mut self.agenda);
+        #[inline(always)]
+        move |row| {
+            let number = &mut numbers[row as usize];
+            if *number == 0 {
+                agenda.push((reached.len() as u32, Fact { relation, row }));
+                reached.push(Fact { relation, row });
+                *number = reached.len() as u32;
+            }
+            *number - 1
+        }
     }
 
     pub fn reserve(&mut self) -> u32 {
