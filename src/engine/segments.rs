@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::groups::{Finder, Groups, Matches};
-use super::rows::{RowId, Rows, has_key};
+use super::rows::{RowId, Rows, project};
 use crate::lang::program::{Columns, MOST_COLUMNS};
 
 /// Up to this many rows, a scan is faster than an index.
@@ -60,8 +60,16 @@ impl Segments {
 #[inline(always)]
 pub fn scan(rows: &Rows, range: Range<RowId>, columns: Columns, key: &[u32]) -> Matches<'static> {
     debug_assert!(range.len() <= SHORT_SEGMENT as usize);
-    let bit = |row: RowId| u32::from(has_key(rows.get(row), columns, key)) << (row - range.start);
-    Matches::among(range.start, range.clone().map(bit).sum())
+    let (mut offsets, mut bit) = (0, 1);
+    let (mut rest, arity) = (rows.values(range.clone()), rows.arity());
+    while let Some((tuple, after)) = rest.split_at_checked(arity) {
+        // All columns are compared, since a branch after each would be hard to predict.
+        let is_match =
+            key.iter().zip(project(tuple, columns)).fold(true, |all, (it, own)| all & (own == *it));
+        offsets |= if is_match { bit } else { 0 };
+        (rest, bit) = (after, bit << 1);
+    }
+    Matches::among(range.start, offsets)
 }
 
 /// Indices on the long segments of a relation, for a key that has their position.

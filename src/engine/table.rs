@@ -85,6 +85,11 @@ impl Table {
         }
     }
 
+    /// Whether rows can be found by `columns` without an index on the whole relation.
+    pub fn is_ready_for(&self, columns: Columns) -> bool {
+        self.ready_way(columns).is_some()
+    }
+
     pub fn reader(&self, columns: Columns) -> Reader<'_> {
         let way = self.ready_way(columns).unwrap_or_else(|| Way::Groups(self.groups(columns)));
         Reader { rows: self.rows(), way }
@@ -124,7 +129,7 @@ enum Way<'a> {
 
 impl<'a> Reader<'a> {
     /// The caller pays the budget for the rows that it goes through.
-    #[inline]
+    #[inline(always)]
     pub fn matches(&self, key: impl AsRef<[u32]>) -> Matches<'a> {
         let (rows, key) = (self.rows, key.as_ref());
         match self.way {

@@ -39,8 +39,11 @@ impl Derivation {
             budget.work(1)?;
             let (edge, states) = choose(node, state, budget)?;
             edges.push(edge);
-            pending.extend(edge[1].node().map(|node| (node, states[1])));
-            pending.extend(edge[0].node().map(|node| (node, states[0])));
+            for side in [1, 0] {
+                if let Some(node) = edge[side].node() {
+                    pending.push((node, states[side]));
+                }
+            }
         }
         Ok(Derivation { root, edges })
     }
@@ -63,7 +66,23 @@ impl Derivation {
 
     /// Its leaves, from left to right.
     pub fn leaves(&self) -> impl Iterator<Item = usize> {
-        self.walk().filter_map(|met| if let Met::Leaf(leaf) = met { Some(leaf) } else { None })
+        let (mut edges, mut pending) = (self.edges.iter(), vec![Child::of_node(self.root as u32)]);
+        std::iter::from_fn(move || {
+            let mut next = pending.pop()?;
+            while next.leaf().is_none() {
+                next = match next.node() {
+                    Some(_) => {
+                        let &[left, right] = edges.next()?;
+                        if right != Child::NOTHING {
+                            pending.push(right);
+                        }
+                        left
+                    }
+                    None => pending.pop()?,
+                };
+            }
+            next.leaf()
+        })
     }
 
     /// The first node at which this derivation and another of the same root take different

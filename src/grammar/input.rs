@@ -15,8 +15,8 @@ use crate::text::{is_space, normalize, tokens};
 pub struct Input {
     /// All words, one after another.
     pub(super) text: String,
-    /// Where each word ends in `text`.
-    pub(super) ends: Vec<usize>,
+    /// How many bytes each word has.
+    pub(super) lengths: Vec<u32>,
     /// For a lattice, the positions between which each word stands.
     pub(super) spans: Option<Vec<(u32, u32)>>,
     /// The whole lattice, if its words and their spans do not say all.
@@ -113,17 +113,21 @@ impl Input {
     }
 
     fn push(&mut self, word: &str) {
+        // No grammar has a word of 4 GiB, so cutting one that long changes no verdict.
+        let word = &word[..word.floor_char_boundary(u32::MAX as usize)];
         self.text.push_str(word);
-        self.ends.push(self.text.len());
+        self.lengths.push(word.len() as u32);
     }
 
     /// Every word, with the positions before and after it.
     pub fn edges(&self) -> impl ExactSizeIterator<Item = (u32, u32, &str)> {
-        self.ends.iter().enumerate().map(|(at, &end)| {
-            let start = at.checked_sub(1).map_or(0, |before| self.ends[before]);
+        let mut rest = self.text.as_str();
+        self.lengths.iter().enumerate().map(move |(at, &length)| {
+            let word;
+            (word, rest) = rest.split_at(length as usize);
             let (from, to) =
                 self.spans.as_ref().map_or((at as u32, at as u32 + 1), |spans| spans[at]);
-            (from, to, &self.text[start..end])
+            (from, to, word)
         })
     }
 
@@ -152,7 +156,7 @@ impl Input {
         match (&self.lattice, &self.spans) {
             (Some(lattice), _) => lattice.largest_position(),
             (None, Some(spans)) => spans.iter().map(|&(_, to)| to).max().unwrap_or(0),
-            (None, None) => self.ends.len() as u32,
+            (None, None) => self.lengths.len() as u32,
         }
     }
 
@@ -165,8 +169,13 @@ impl Input {
 /// The journal of a batch holds a hash of this text, so it must stay the same for the same input.
 impl fmt::Debug for Input {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut end = 0;
+        let ends = Vec::from_iter(self.lengths.iter().map(|&length| {
+            end += length as usize;
+            end
+        }));
         let mut out = out.debug_struct("Input");
-        out.field("text", &self.text).field("ends", &self.ends).field("spans", &self.spans);
+        out.field("text", &self.text).field("ends", &ends).field("spans", &self.spans);
         if let Some(lattice) = &self.lattice {
             out.field("edges", &lattice.edges).field("finals", &lattice.finals);
         }

@@ -91,6 +91,7 @@ impl InputLines {
                 Ok(line) if is_blank(&line.text) => {}
                 line => {
                     let line = line.map(Line::into_owned);
+                    self.lines.shrink();
                     return Some((self.lines.number(), line));
                 }
             }

@@ -28,9 +28,9 @@
 //! picks the strata that need not run for every input.
 
 use super::factor::factor;
-use super::ops::Op;
-use super::plan::{Plan, Stage, Stratum};
-use super::program::{Columns, Program, RelationId, Term};
+use super::ops::{Access, Op};
+use super::plan::{Plan, Stage, Step, Stratum};
+use super::program::{Columns, Program, RelationId, Term, members, variables_of};
 use super::strata::{Group, stratify};
 use super::{timing, views};
 use crate::error::Result;
@@ -58,6 +58,9 @@ fn stratum(program: &mut Program, Group { relations, phases }: Group) -> Result<
             factor(program, rule, &mut stratum)?;
         }
     }
+    for step in stratum.steps.iter_mut().filter(|_| stratum.per_input) {
+        step.ops.splice(0..0, early_test(program, step));
+    }
     list_indices(&mut stratum);
     if stratum.stages.is_empty() && suits_left_to_right(&stratum) {
         let stage = |&relation: &RelationId| {
@@ -77,6 +80,25 @@ fn suits_left_to_right(stratum: &Stratum) -> bool {
     let mut recursive = stratum.steps.iter().filter(|step| !step.drivers.is_empty());
     let has_join = stratum.steps.iter().any(|step| step.drivers.len() == 2);
     stratum.per_input && has_join && !recursive.any(|step| step.ops.iter().any(makes_values))
+}
+
+/// Most items have no word after the dot, so `item(n, i, j), token(j, a, k), shift(n, a, m)` is
+/// quicker if it first tests one bit: whether `shift` has `n` at all. This finds such a test, for a
+/// lookup in the grammar by one value of the drivers and others that are not known yet.
+fn early_test(program: &Program, step: &Step) -> Option<Op> {
+    let known = step.drivers.iter().fold(0, |set, atom| set | variables_of(&atom.terms));
+    // A function must still run, since it may report an overflow.
+    let mut reads =
+        step.ops.iter().take_while(|op| matches!(op, Op::Lookup { .. } | Op::Probe { .. }));
+    reads.find_map(|op| {
+        let Op::Lookup { access: Access { relation, columns, key }, .. } = op else { return None };
+        let mut early =
+            members(*columns).zip(key).filter(|(_, term)| term.variables() & known != 0);
+        let ((column, &term), None) = (early.next()?, early.next()) else { return None };
+        let access = Access { relation: *relation, columns: 1 << column, key: vec![term] };
+        (key.len() > 1 && !program.relations[*relation].per_input)
+            .then_some(Op::Probe { access, wanted: true })
+    })
 }
 
 fn list_indices(stratum: &mut Stratum) {

@@ -4,9 +4,9 @@ use std::cell::{Cell, OnceCell, RefCell};
 
 use super::bindings::{Matcher, Source, sources};
 use super::grid::{GridJoin, Remainder};
-use crate::engine::{Chart, Reader};
+use crate::engine::{Chart, Reader, Table};
 use crate::lang::ops::{self, Access, Function, Op, Pattern};
-use crate::lang::program::{Program, RelationId, VarSet, members};
+use crate::lang::program::{Columns, Program, RelationId, VarSet, members};
 
 /// A point in the search: some literals have run, and one of `choices` runs next.
 pub struct Point<'a> {
@@ -15,7 +15,7 @@ pub struct Point<'a> {
     pub one_is_enough: bool,
     /// Of several, the one with the fewest candidates is taken. With none, an instance is found.
     pub choices: Vec<Choice<'a>>,
-    /// How many candidates the search has gone through here, beyond one for each visit.
+    /// How many candidates the search has gone through here, beyond a few for each visit.
     pub cost: Cell<u64>,
     /// The cost from which a grid is worth making.
     pub grid_cost: u64,
@@ -25,7 +25,9 @@ pub struct Point<'a> {
 pub struct Choice<'a> {
     pub literal: usize,
     pub op: Op,
-    pub reader: Option<Reader<'a>>,
+    /// The relation, if the literal reads one. Its index is made only if it is needed.
+    table: Option<(&'a Table, Columns)>,
+    reader: OnceCell<Option<Reader<'a>>>,
     /// The key of a relation, or the inputs of a function or a test.
     pub inputs: Vec<Source>,
     /// For a tuple or a result.
@@ -64,10 +66,16 @@ impl<'a> Point<'a> {
         if !matches!(best, Some(Rank::Lookup | Rank::Scan)) {
             ranked.truncate(1);
         }
-        let choices: Vec<Choice> =
+        let mut choices: Vec<Choice> =
             ranked.into_iter().map(|(_, at, op)| Choice::new(chart, &rest, at, op)).collect();
+        let needs_new_index = |choice: &Choice| {
+            let of_input =
+                choice.op.access().is_some_and(|it| program.relations[it.relation].per_input);
+            of_input && choice.table.is_some_and(|(table, columns)| !table.is_ready_for(columns))
+        };
+        choices.sort_by_key(needs_new_index);
         let knows_observed = rule.observed.iter().all(|var| bound & 1 << var != 0);
-        let sizes = choices.iter().filter_map(|it| Some(u64::from(it.reader?.rows.len())));
+        let sizes = choices.iter().filter_map(|it| Some(u64::from(it.table?.0.rows().len())));
         let is_join = knows_observed && choices.len() > 1;
         Point {
             rest,
@@ -91,13 +99,21 @@ impl<'a> Choice<'a> {
         };
         Choice {
             literal,
-            reader: op.access().map(|it| chart.table(it.relation).reader(it.columns)),
+            table: op.access().map(|it| (chart.table(it.relation), it.columns)),
+            reader: OnceCell::new(),
             inputs: sources(inputs.iter().copied()),
             outputs: Matcher::new(outputs),
             place: rest.place(literal),
             next: OnceCell::new(),
             op,
         }
+    }
+
+    #[inline(always)]
+    pub fn reader(&self) -> Option<&Reader<'a>> {
+        self.reader
+            .get_or_init(|| self.table.map(|(table, columns)| table.reader(columns)))
+            .as_ref()
     }
 }
 

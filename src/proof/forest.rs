@@ -170,6 +170,13 @@ impl<'a> Builder<'a> {
         if self.is_marked[rule] || relations.len() > 2 {
             return self.long_steps.add(instances);
         }
+        if count == 1 {
+            let mut child = |side| match (relations.get(side), rows.get(side)) {
+                (Some(&relation), Some(&row)) => self.child(numbering, Fact { relation, row }),
+                _ => Child::NOTHING,
+            };
+            return edges.push([child(0), child(1)]);
+        }
         let start = edges.len();
         edges.resize(start + count, [Child::NOTHING; 2]);
         for (side, &relation) in relations.iter().enumerate() {

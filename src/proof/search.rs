@@ -20,6 +20,8 @@ use crate::lang::program::{
 /// A step takes about a quarter of the memory that an item does.
 const STEPS_PER_ITEM: usize = 4;
 const STEPS_PER_PAYMENT: usize = 64 * STEPS_PER_ITEM;
+/// Trying this many candidates costs less than looking for a premise that has fewer.
+const FEW_CANDIDATES: u32 = 3;
 
 pub struct ProofSearch<'a> {
     /// The rows of each relation, and the rules that conclude it.
@@ -192,17 +194,17 @@ impl<'a> State<'a> {
         }
     }
 
-    /// The choice with the fewest candidates, and those.
+    /// The first choice with few candidates, or else the one with the fewest, and its candidates.
     #[inline(always)]
     fn choose<'p>(&self, point: &'p Point<'a>) -> (&'p Choice<'a>, Matches<'a>) {
         let mut best = (&point.choices[0], Matches::NONE);
         for (at, choice) in point.choices.iter().enumerate() {
-            let Some(reader) = &choice.reader else { break };
+            let Some(reader) = choice.reader() else { break };
             let matches = self.bindings.matches(reader, &choice.inputs);
             if at == 0 || matches.len < best.1.len {
                 best = (choice, matches);
             }
-            if matches.len <= 1 {
+            if best.1.len <= FEW_CANDIDATES {
                 break;
             }
         }
@@ -217,7 +219,7 @@ impl<'a> State<'a> {
         }
         choice.outputs.is_empty()
             || choice
-                .reader
+                .reader()
                 .is_some_and(|it| self.bindings.accept(&choice.outputs, it.rows.get(row)))
     }
 
@@ -243,7 +245,7 @@ impl<'a> State<'a> {
                 !self.bindings.accept(&choice.outputs, results) || go_on(self)
             });
         } else {
-            point.cost.update(|cost| cost + u64::from(matches.len - 1));
+            point.cost.update(|cost| cost + u64::from(matches.len.saturating_sub(FEW_CANDIDATES)));
             _ = matches
                 .iter()
                 .all(|row| runtime.budget.spend(1) && (!self.take(choice, row) || go_on(self)));
@@ -253,7 +255,8 @@ impl<'a> State<'a> {
 
     #[inline(never)]
     fn aggregate(&mut self, choice: &Choice<'a>, matches: Matches<'a>) -> bool {
-        let (Op::Aggregate { access, fold, .. }, Some(reader)) = (&choice.op, choice.reader) else {
+        let (Op::Aggregate { access, fold, .. }, Some(reader)) = (&choice.op, choice.reader())
+        else {
             return false;
         };
         let mut buffer = Buffer::default();
@@ -284,7 +287,7 @@ impl<'a> State<'a> {
     fn make_grid(&self, point: &Point<'a>) -> Option<RefCell<GridJoin<'a>>> {
         let candidates = |choice: &Choice<'a>| {
             choice.op.access().filter(|it| self.program.relations[it.relation].per_input)?;
-            Some((self.bindings.matches(&choice.reader?, &choice.inputs).len, choice.literal))
+            Some((self.bindings.matches(choice.reader()?, &choice.inputs).len, choice.literal))
         };
         let (_, last) = point.choices.iter().filter_map(candidates).max()?;
         GridJoin::new(self.program, self.chart, &point.rest, last).map(RefCell::new)

@@ -186,6 +186,7 @@ impl<'a> Walk<'a> {
 }
 
 impl Numbering<'_> {
+    #[inline(always)]
     pub fn reach(&mut self, fact: Fact) -> u32 {
         self.reaching(fact.relation)(fact.row)
     }

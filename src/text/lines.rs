@@ -105,6 +105,12 @@ impl<R: Read> Lines<R> {
         }
     }
 
+    /// Lets go of the memory of a long line, which would otherwise be kept while it is parsed.
+    pub fn shrink(&mut self) {
+        self.bytes.clear();
+        self.bytes.shrink_to(16 * BUFFER_BYTES);
+    }
+
     /// Fills `bytes` with the next line, if there is one.
     fn advance(&mut self) -> io::Result<bool> {
         while self.state != State::Ended {
