@@ -118,21 +118,25 @@ fn peers(bench: &Bench, workloads: &Workloads) -> Targets {
     race("JSON, 120,000 tokens", &workloads.json(120_000)?, &[("earley-fast", 1.0)])?;
     let list = workloads.right_recursive(120_000)?;
     race("Right recursion, 120,000 tokens", &list, &[("earley-fast", 1.0)])?;
+    let open_ended = workloads.open_ended(120_000)?;
+    let peak = race("LR(2) right recursion, 120,000 tokens", &open_ended, &[("earley-fast", 1.0)])?;
     targets.extend(memory);
+    targets.push(Target::at_most("LR(2) right recursion: MB", 100.0, peak));
     Ok(targets)
 }
 
-/// Leo's items keep libmarpa linear on all right recursion. One word of lookahead cannot.
+/// Leo's items keep libmarpa linear on all right recursion. Of our schemata only `leo` is.
 fn losses(bench: &Bench, workloads: &Workloads) -> Targets {
     for (title, schema, workload) in [
         (
-            "Right recursion past lookahead, 4,000 tokens",
+            "Right recursion before ε, 2,000 tokens",
             "earley-fast",
-            workloads.open_ended(4_000)?,
+            workloads.open_ended_with_empty_tail(2_000)?,
         ),
         ("Right recursion as printed, 4,000 tokens", "earley", workloads.right_recursive(4_000)?),
     ] {
-        let mut field = vec![bench.batch(schema, &workload, &["-s", schema])];
+        let mut field =
+            Vec::from([schema, "leo"].map(|it| bench.batch(it, &workload, &["-s", it])));
         for peer in bench.peers.iter().filter(|&&peer| Group::Losses.needs(peer)) {
             field.push(peer.contestant(&workload)?);
         }
@@ -156,6 +160,7 @@ fn long_inputs(bench: &Bench, workloads: &Workloads) -> Targets {
         let [ours, gearley] = bench.race(title, field);
         let what = format!("{title}: time of chartlog / gearley");
         targets.push(Target::at_most(&what, 2.0, ours.time_over(&gearley)));
+        targets.push(Target::at_most(&format!("{title}: MB"), 150.0, ours.megabytes()));
     }
     Ok(targets)
 }
@@ -173,11 +178,24 @@ fn count(bench: &Bench, workloads: &Workloads) -> Targets {
 
 fn scale(bench: &Bench, workloads: &Workloads) -> Targets {
     let (short, long) = (workloads.json(120_000)?, workloads.json(1_200_000)?);
-    let field = [bench.batch("120,000", &short, &[]), bench.batch("1,200,000", &long, &[])];
-    let [short, long] = bench.race("JSON by tokens", field);
+    let field = [
+        bench.batch("120,000", &short, &[]),
+        bench.batch("1,200,000", &long, &[]),
+        bench.batch("1,200,000 with a tree", &long, &["--trees", "1"]),
+    ];
+    let [short, long, tree] = bench.race("JSON by tokens", field);
+    let lists = [workloads.open_ended(12_000)?, workloads.open_ended(120_000)?];
+    let field = [("12,000", &lists[0]), ("120,000", &lists[1])];
+    let field = field.map(|(label, list)| bench.batch(label, list, &["--count"]));
+    let [short_list, long_list] = bench.race("Counting LR(2) right recursion, by tokens", field);
     let mut targets = vec![
         Target::at_most("JSON: time of 1,200,000 / 120,000 tokens", 13.0, long.time_over(&short)),
-        Target::at_most("JSON, 1,200,000 tokens: MB", 500.0, long.megabytes()),
+        Target::at_most("JSON: time of a tree / recognition", 3.0, tree.time_over(&long)),
+        Target::at_most(
+            "Counting LR(2): time of 120,000 / 12,000 tokens",
+            15.0,
+            long_list.time_over(&short_list),
+        ),
     ];
     if let Some(commandtalk) = workloads.suite("commandtalk")? {
         // Indices are built on first use, so a grammar is ready only after an input.
@@ -194,23 +212,22 @@ fn scale(bench: &Bench, workloads: &Workloads) -> Targets {
 }
 
 fn weights(bench: &Bench, workloads: &Workloads) -> Targets {
-    let treebank = workloads.treebank(30, 3)?;
+    let treebank = workloads.treebank_corpus()?;
     let field = [
         bench.batch("recognition", &treebank, &[]),
         bench.batch("best", &treebank, &["--trees", "1"]),
         bench.batch("100 best", &treebank, &["--trees", "100"]),
+        bench.batch("inside", &treebank, &["--inside"]),
+        bench.batch("marginals", &treebank, &["--marginals"]),
     ];
-    let [recognition, best, hundred] = bench.race("Treebank, 30 tokens", field);
-    let corpus = workloads.treebank_corpus()?;
-    let field = [
-        bench.batch("inside", &corpus, &["--inside"]),
-        bench.batch("marginals", &corpus, &["--marginals"]),
-    ];
-    let [inside, marginals] = bench.race("Treebank, 40 sentences", field);
+    let [recognition, best, hundred, inside, marginals] =
+        bench.race("Weights, treebank, 40 sentences", field);
     Ok(vec![
         Target::at_most("Treebank: time of marginals / inside", 2.0, marginals.time_over(&inside)),
         Target::at_most("Treebank: time of best / recognition", 5.0, best.time_over(&recognition)),
         Target::at_most("Treebank: time of 100 best / best", 2.0, hundred.time_over(&best)),
+        Target::at_most("Treebank, best: MB", 150.0, best.megabytes()),
+        Target::at_most("Treebank, inside: MB", 150.0, inside.megabytes()),
         Target::at_most("Treebank, 100 best: MB", 1000.0, hundred.megabytes()),
     ])
 }
@@ -258,17 +275,19 @@ fn engines(bench: &Bench, workloads: &Workloads) -> Targets {
     let [changed] = bench.race("A changed rule file on a small grammar", [changed]);
     let mut targets =
         vec![Target::at_most("A changed rule file: seconds", 0.05, changed.seconds())];
-    if let Some(atis) = workloads.suite("atis")? {
-        let field = ["compiled", "agenda"].map(|it| bench.batch(it, &atis, &["--engine", it]));
-        let [compiled, agenda] = bench.race("Engines on ATIS", field);
-        targets.extend([
-            Target::at_most("ATIS: time of agenda / compiled", 3.0, agenda.time_over(&compiled)),
-            Target::at_most(
-                "ATIS: memory of agenda / compiled",
-                3.0,
-                agenda.memory_over(&compiled),
-            ),
-        ]);
+    let mut all = vec![
+        ("the treebank", workloads.treebank_corpus()?),
+        ("S → S S", workloads.ambiguous(400)?),
+        ("JSON", workloads.json(1_200_000)?),
+        ("right recursion", workloads.right_recursive(1_200_000)?),
+    ];
+    all.extend(workloads.suite("atis")?.map(|it| ("ATIS", it)));
+    all.extend(workloads.suite("commandtalk")?.map(|it| ("CommandTalk", it)));
+    for (name, workload) in all {
+        let field = ["compiled", "agenda"].map(|it| bench.batch(it, &workload, &["--engine", it]));
+        let [compiled, agenda] = bench.race(&format!("Engines on {name}"), field);
+        let what = format!("Time of agenda / compiled on {name}");
+        targets.push(Target::at_most(&what, 2.0, agenda.time_over(&compiled)));
     }
     Ok(targets)
 }

@@ -10,7 +10,7 @@ use crate::report::Target;
 use crate::workloads::{Workload, Workloads};
 
 /// NLTK takes many seconds for each.
-const VITERBI_SENTENCES: usize = 10;
+const VITERBI_SENTENCES: usize = 4;
 
 fn script(name: &str, workload: &Workload) -> Command {
     let mut command = Command::new("python3");

@@ -149,7 +149,16 @@ impl Workloads {
 
     /// The next word never tells whether the list has ended.
     pub fn open_ended(&self, tokens: usize) -> Result<Workload> {
-        let grammar = self.file("open.cfg", "%start S\nS -> L 'x' 'y'\nL -> 'x' | 'x' L\n")?;
+        self.ending_in_y("open.cfg", "L -> 'x' | 'x' L", tokens)
+    }
+
+    /// The same, with a symbol that derives only ε after the recursive one.
+    pub fn open_ended_with_empty_tail(&self, tokens: usize) -> Result<Workload> {
+        self.ending_in_y("empty-tail.cfg", "L -> 'x' | 'x' L E\nE ->", tokens)
+    }
+
+    fn ending_in_y(&self, name: &str, list: &str, tokens: usize) -> Result<Workload> {
+        let grammar = self.file(name, &format!("%start S\nS -> L 'x' 'y'\n{list}\n"))?;
         Workload::of_sentences(grammar, &format!("{tokens}.txt"), 1, |out| {
             repeat(out, "x", tokens - 1)?;
             write!(out, "y")

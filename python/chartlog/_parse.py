@@ -162,7 +162,11 @@ class Parse:
     @checked
     def query(self, relation: str) -> list[tuple[Any, ...]]:
         """The tuples of any relation, sorted. Lists and terms are as in a fact file."""
-        return list(map(tuple, json.loads(self._ask(lambda native: native.query(relation)))))
+        tuples = json.loads(self._ask(lambda native: native.query(relation)))
+        # An unknown word makes a rejection certain, even if a limit cut the chart short.
+        if self.reason is None and (cause := self._native.why_incomplete()):
+            warn_of([f"the answer may be incomplete: {cause}"])
+        return list(map(tuple, tuples))
 
     @checked
     def proof(self) -> Proof | None:

@@ -39,6 +39,10 @@ impl Parse {
         self.parse.reason().map(with_keywords)
     }
 
+    fn why_incomplete(&self) -> Option<String> {
+        self.parse.why_incomplete().map(with_keywords)
+    }
+
     fn is_partial(&self) -> bool {
         self.parse.is_partial()
     }

@@ -94,6 +94,13 @@ def test_a_doubtful_grammar_gives_a_warning_at_the_callers_line() -> None:
     assert caught[0].filename == __file__
 
 
+def test_a_query_warns_of_a_limit_that_a_certain_rejection_hides() -> None:
+    parse = Parser(CATALAN, max_items=10).parse("a " * 30 + "unheard")
+    assert (parse.verdict, parse.reason) == ("reject", None)
+    with pytest.warns(chartlog.ChartlogWarning, match="max_items"):
+        parse.query("found")
+
+
 def test_a_very_deep_tree_is_safe_even_on_a_small_stack() -> None:
     depth, found = 100_000, []
 
