@@ -104,8 +104,11 @@ fn generate(files: &RuleFiles, request: Option<&str>) -> error::Result<String> {
         }
         table += &format!("RuleFile {{ name: {name:?}, text: {text:?}, strata: &[{strata}] }},\n");
     }
-    let functions =
-        functions.iter().enumerate().map(|(index, text)| format!("fn stratum_{index}{text}"));
+    // Unit tests compile the library a second time, and none of them needs the compiled engine.
+    let functions = functions.iter().enumerate().map(|(index, text)| {
+        let name = format!("stratum_{index}");
+        format!("#[cfg(test)] use agenda::run as {name};\n#[cfg(not(test))] fn {name}{text}")
+    });
     Ok(format!(
         "{}pub static RULE_FILES: &[RuleFile] = &[\n{table}];\n",
         functions.collect::<String>()
