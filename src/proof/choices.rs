@@ -3,7 +3,8 @@
 use std::cell::{Cell, OnceCell, RefCell};
 
 use super::bindings::{Matcher, Source, sources};
-use super::grid::{GridJoin, Remainder};
+use super::grid::GridJoin;
+use super::remainder::Remainder;
 use crate::engine::{Chart, Reader, Table};
 use crate::lang::ops::{self, Access, Function, Op, Pattern};
 use crate::lang::program::{Columns, Program, RelationId, VarSet, members};

@@ -12,9 +12,10 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::bindings::{Bindings, Buffer, Matcher, Source, sources};
+use super::remainder::Remainder;
 use crate::engine::{Chart, Keys, Reader, RowId, Rows};
 use crate::lang::ops;
-use crate::lang::program::{Columns, MOST_COLUMNS, Program, Rule, Term, VarSet, members};
+use crate::lang::program::{Columns, MOST_COLUMNS, Program, Term, VarSet, members};
 
 /// A grid is not made if it would have more cells than this for each tuple in it.
 const MOST_CELLS_PER_TUPLE: usize = 24;
@@ -24,30 +25,6 @@ const LONGEST_LIST_PER_TUPLE: u32 = 16;
 /// A join whose lists depend on more known variables than this gets no grid.
 const MOST_INPUTS: usize = 4;
 const NO_ROW: RowId = RowId::MAX;
-
-/// What is left of a rule's search.
-#[derive(Clone, Copy)]
-pub struct Remainder<'a> {
-    pub rule: &'a Rule,
-    /// Literals, a bit each.
-    pub pending: u64,
-    /// The premises that the caller wants to be told. Of the others it is enough that they hold.
-    pub wanted: u64,
-    pub bound: VarSet,
-}
-
-impl Remainder<'_> {
-    /// Where a literal's tuple goes among the wanted premises, if it is one of them.
-    pub fn place(&self, literal: usize) -> Option<usize> {
-        let earlier = self.wanted & ((1 << literal) - 1);
-        (self.wanted & 1 << literal != 0).then_some(earlier.count_ones() as usize)
-    }
-
-    /// What is left once a literal has run, and has given values to some variables.
-    pub fn after(self, literal: usize, binds: VarSet) -> Self {
-        Remainder { pending: self.pending & !(1 << literal), bound: self.bound | binds, ..self }
-    }
-}
 
 pub struct GridJoin<'a> {
     grid: Grid<'a>,

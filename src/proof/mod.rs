@@ -1,9 +1,9 @@
 //! Proofs, found by walking backward from a tuple of a finished chart.
 //!
 //! Recognition records no proofs, so they cost nothing until they are asked for. `search` finds
-//! the rule instances that conclude one tuple, by its `choices` and `bindings`, and with a `grid`
-//! for dense joins. `walk` repeats that for every tuple on its `agenda`, and is the one walk
-//! behind all three uses:
+//! the rule instances that conclude one tuple. It holds variables in `bindings`, plans the `choices`
+//! for each `remainder` of a rule, and uses a `grid` for dense joins. `walk` repeats the search for
+//! every tuple on its `agenda`, and is the one walk behind all three uses:
 //!
 //! - `forest` packs all proofs of the goal, for counts, trees and weights. `leaves` says what its
 //!   leaves stand for, `lattice` adds the paths of a lattice, `blame` traces an edge back to its
@@ -23,6 +23,7 @@ mod lattice;
 mod leaves;
 mod lines;
 mod memo;
+mod remainder;
 mod search;
 mod shortest;
 mod used;

@@ -9,7 +9,8 @@ use std::cell::{OnceCell, RefCell};
 
 use super::bindings::{Bindings, Buffer, Matcher, Source, sources};
 use super::choices::{Choice, Point};
-use super::grid::{GridJoin, Remainder};
+use super::grid::GridJoin;
+use super::remainder::Remainder;
 use crate::engine::{Chart, Fact, Matches, RowId, Rows, Runtime};
 use crate::lang::ops::{self, Op};
 use crate::lang::program::{

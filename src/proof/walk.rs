@@ -2,7 +2,8 @@
 //!
 //! The caller numbers the tuples to start from with [`Walk::reach`], and then calls
 //! [`Walk::advance`] until it returns `None`. Each call gives the steps that conclude the next
-//! tuple, in the order of their numbers. The caller reaches the premises that it wants to follow.
+//! tuple. The caller reaches the premises that it wants to follow. Tuples come in the order of their
+//! numbers, unless the caller has asked for [`Walk::in_any_order`].
 
 use std::ops::Range;
 

@@ -30,6 +30,22 @@ fn weights_and_terms_are_read() {
 }
 
 #[test]
+fn tuples_of_numbers_mean_the_same_with_their_keys_in_any_order() {
+    let read = |tuple: &str, more: &str| {
+        chartlog::facts_from_json(&format!(r#"{{"arc": [{tuple}]{more}}}"#))
+            .map(|it| it["arc"].clone())
+    };
+    let wanted = [[Number(0), Number(1), Weight(FactWeight::new(0.5).unwrap())]];
+    // A name among the facts makes the reader take its slower way.
+    for more in ["", r#", "name": [["a"]]"#] {
+        assert_eq!(read(r#"{"tuple": [0, 1], "weight": 0.5}"#, more).unwrap(), wanted);
+        assert_eq!(read(r#"{"weight": 0.5, "tuple": [0, 1]}"#, more).unwrap(), wanted);
+        assert!(read(r#"{"weight": 0.5, "tuple": [0, 1], "weight": 0.5}"#, more).is_err());
+    }
+    assert!(read("[0, 1]", r#", "arc": []"#).is_err());
+}
+
+#[test]
 fn a_file_without_a_grammar_is_written_back() {
     let (file, mut written) = (open(WEIGHTED).unwrap(), Vec::new());
     let facts = file.facts().clone();
