@@ -120,4 +120,11 @@ fn a_journal_of_the_first_release_is_carried_on() {
     scratch.run(&format!("{command} -s earley --inside")).ends(2, "other options");
     scratch.run(&format!("{command} -s earley")).ends(0, "2 kept");
     assert_eq!(scratch.read("out"), records);
+
+    scratch.write("mine.dl", r#"include!("earley");"#);
+    let records = include_str!("../fixtures/release-1-own-rules.jsonl");
+    scratch.write("out", &records[..records.len() - 5]);
+    scratch.write("out.resume", include_bytes!("../fixtures/release-1-own-rules.jsonl.resume"));
+    scratch.run(&format!("{command} -s mine.dl")).ends(0, "only by its name").ends(0, "2 kept");
+    assert_eq!(scratch.read("out"), records);
 }

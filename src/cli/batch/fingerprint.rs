@@ -20,28 +20,36 @@ pub struct Fingerprint {
     schema: String,
     options: String,
     input: String,
-    /// The name of the schema if it is built in, or else empty. The first release left this out.
-    built_in: Option<String>,
+    /// The first release left this out.
+    schema_name: Option<String>,
+    #[serde(skip)]
+    is_built_in: bool,
 }
 
 impl Fingerprint {
+    /// Whether this run has rules of the user's own, and `other` cannot tell if they have changed.
+    pub fn leaves_rules_unchecked(&self, other: &Fingerprint) -> bool {
+        other.schema_name.is_none() && !self.is_built_in
+    }
+
     /// How the run of `other` differed from this one, in words. Its records name `other_schema`.
     pub fn difference(
         &self,
         other: &Fingerprint,
         other_schema: Option<&str>,
     ) -> Option<&'static str> {
-        // The built-in rule files have been rewritten since the first release, with the same
-        // meaning. For a journal of that release, the name of the schema has to be enough.
-        let is_first_release = other.built_in.is_none();
-        let is_same_built_in = is_first_release
-            && self.built_in.as_deref().is_some_and(|name| {
-                !name.is_empty() && other_schema.is_none_or(|other| other == name)
-            });
+        // Every schema includes built-in files, and those of the first release had other texts. For
+        // a journal of that release, the name of the schema has to be enough.
+        let is_first_release = other.schema_name.is_none();
+        let is_same_name =
+            other_schema.is_none_or(|name| self.schema_name.as_deref() == Some(name));
         let parts = [
             (self.version == other.version || is_first_release, "by another version of chartlog"),
             (self.grammar == other.grammar, "with another grammar"),
-            (self.schema == other.schema || is_same_built_in, "with another schema"),
+            (
+                self.schema == other.schema || (is_first_release && is_same_name),
+                "with another schema",
+            ),
             (self.options == other.options, "with other options"),
             (self.input == other.input, "from other input"),
         ];
@@ -56,7 +64,8 @@ pub struct Fingerprinter {
     schema: Hasher,
     input: Hasher,
     files: usize,
-    built_in: String,
+    schema_name: String,
+    is_built_in: bool,
 }
 
 impl Fingerprinter {
@@ -74,8 +83,8 @@ impl Fingerprinter {
             self.schema.add((schema.name(), schema.engine()));
             schema.sources().for_each(|(_, text)| self.schema.add(text));
         }
-        if self.files == 0 && schema.is_built_in() {
-            schema.name().clone_into(&mut self.built_in);
+        if self.files == 0 {
+            (self.schema_name, self.is_built_in) = (schema.name().to_owned(), schema.is_built_in());
         }
         self.files += 1;
         self.input.add(open_file.facts());
@@ -105,7 +114,8 @@ impl Fingerprinter {
             schema: self.schema.hex(),
             options: options.hex(),
             input: self.input.hex(),
-            built_in: Some(self.built_in),
+            schema_name: Some(self.schema_name),
+            is_built_in: self.is_built_in,
         }
     }
 }

@@ -98,6 +98,11 @@ impl RecordFile {
         if let Some(difference) = fingerprint.difference(&earlier, schema.as_deref()) {
             return Err(self.refusal(&format!("it was made {difference}")));
         }
+        if fingerprint.leaves_rules_unchecked(&earlier) {
+            crate::terminal::warn(
+                "the journal is from the first release, so the rule file is known only by its name; if you have changed it since, start afresh",
+            );
+        }
         let (count, bytes) = self.replay(seals, jobs, progress)?;
         cut(&self.records, bytes).map_err(|cause| cannot_write(&self.path, &cause))?;
         cut(&journal, header.len() as u64 + count * Seal::BYTES as u64)
