@@ -123,8 +123,7 @@ impl Parse {
         let (program, asked) = (self.run.program(), self.run.schema.relation(name)?);
         let answers = |it: &Relation| it.answers.as_ref().and_then(|it| program.resolve(it));
         let holder = program.relations.position(|it| answers(it) == Some(asked)).unwrap_or(asked);
-        let must_derive =
-            program.relations[holder].is_lazy && self.has_run() && self.run.chart.stop.is_none();
+        let must_derive = program.relations[holder].is_lazy && self.run.chart.stop.is_none();
         let parse = if must_derive { self.with_lazy_relations()? } else { self };
         Ok(if parse.run.chart.rows(holder).len() > 0 { (parse, holder) } else { (self, asked) })
     }

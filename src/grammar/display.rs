@@ -50,7 +50,9 @@ impl Grammar {
             it.rhs.last().is_some_and(|last| ends_like_a_number(self.name(last.symbol)))
         };
         let mut written = self.productions().filter(|it| !self.is_helper(it.lhs));
-        !has_words && self.symbols(SymbolKind::Nonterminal).any(|it| !defined.contains(&it))
+        // The brackets that spell a helper could be words too.
+        let could_be_word = |it: Symbol| !defined.contains(&it) || self.is_helper(it);
+        !has_words && self.symbols(SymbolKind::Nonterminal).any(could_be_word)
             || !self.is_weighted() && written.all(ends_in_a_number)
     }
 }

@@ -151,3 +151,9 @@ fn repetition_takes_a_linear_number_of_items() {
         assert!(items(2000) <= 11 * items(200), "{grammar}");
     }
 }
+
+#[test]
+fn a_grammar_of_brackets_without_words_is_written_so_that_it_reads_back() {
+    let grammar = Grammar::from_text("%format text\nS -> ( | )").unwrap();
+    assert_eq!(Grammar::from_text(&grammar.to_string()).unwrap(), grammar);
+}

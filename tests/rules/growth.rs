@@ -22,7 +22,9 @@ fn the_default_schema_is_linear_on_lr_grammars() {
         let [short, long] = [500, 2000].map(|it| parse(grammar, &schema, &(part.repeat(it) + end)));
         assert_eq!(long.count().unwrap(), 1, "{grammar}");
         assert!(long.inferences() < 5 * short.inferences(), "{grammar}");
-        assert!(long.query("found").unwrap().len() < 5 * short.query("found").unwrap().len());
+        let found = long.query("found").unwrap();
+        assert!(found.len() < 20 * long.input().length() as usize, "{grammar}");
+        assert!(phrases(&long).iter().all(|it| found.binary_search(it).is_ok()), "{grammar}");
     }
 }
 
@@ -67,13 +69,16 @@ fn tail_calls_change_no_count_or_tree_and_lose_no_phrase() {
             phrases(&plain).iter().all(|it| found.tuples().binary_search(it).is_ok()),
             "{grammar}"
         );
-        let all_counts = all.counts().unwrap();
-        for (tuple, count) in found.tuples().iter().zip(found.counts().unwrap()) {
-            if let Ok(at) = all.tuples().binary_search(tuple) {
-                assert_eq!(count, all_counts[at], "{tuple:?} of {grammar}");
-            }
-        }
+        assert_eq!(found.tuples(), all.tuples(), "{grammar}");
+        assert_eq!(found.counts().unwrap(), all.counts().unwrap(), "{grammar}");
     }
+}
+
+#[test]
+fn a_long_rejected_input_shows_its_phrases() {
+    let (grammar, input) = ("S -> R 'b'\nR -> 'a' R | 'a'", "a ".repeat(101) + "b b");
+    let parse = parse(grammar, &Schema::built_in("earley-fast").unwrap(), &input);
+    assert_eq!((parse.verdict(), parse.query("found").unwrap().len()), (Verdict::Reject, 102));
 }
 
 #[test]
@@ -98,6 +103,9 @@ fn a_lazy_relation_is_derived_when_it_is_queried() {
     let parse =
         parse("S -> A 'x'\nA -> B\nB -> 'b'", &Schema::built_in("predictive").unwrap(), "b x");
     assert_eq!((parse.verdict(), parse.query("left_reach").unwrap().len()), (Verdict::Accept, 3));
+    let refused = self::parse("S -> S 'x' | 'x'", &Schema::built_in("predictive").unwrap(), "x");
+    assert_eq!(refused.verdict(), Verdict::Unsupported);
+    assert_eq!(refused.query("left_recursive").unwrap(), [[Value::Text("S".into())]]);
 }
 
 #[test]
