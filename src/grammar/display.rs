@@ -2,12 +2,9 @@
 
 use std::fmt;
 
-use hashbrown::HashSet;
-
 use super::model::{Element, Formalism, Grammar, Production};
 use super::scanner::EPSILON;
-use super::symbols::{Symbol, SymbolKind, Symbols};
-use crate::text::GrammarFormat;
+use super::symbols::{SymbolKind, Symbols};
 
 /// A word as a text grammar writes it.
 pub(crate) fn quoted(word: &str) -> String {
@@ -39,22 +36,6 @@ impl Grammar {
         }
         production.rhs.iter().try_for_each(|&it| write!(out, " {}", spell_symbol(symbols, it)))
     }
-
-    /// Whether the text could be taken for a grammar without quotes, or with bare weights.
-    fn invites_a_guess(&self) -> bool {
-        let defined: HashSet<Symbol> = self.productions().map(|it| it.lhs).collect();
-        let has_words = self.symbols(SymbolKind::Word).next().is_some();
-        let ends_like_a_number =
-            |name: &str| name.ends_with(|last: char| last.is_ascii_digit() || last == '.');
-        let ends_in_a_number = |it: Production<'_>| {
-            it.rhs.last().is_some_and(|last| ends_like_a_number(self.name(last.symbol)))
-        };
-        let mut written = self.productions().filter(|it| !self.is_helper(it.lhs));
-        // The brackets that spell a helper could be words too.
-        let could_be_word = |it: Symbol| !defined.contains(&it) || self.is_helper(it);
-        !has_words && self.symbols(SymbolKind::Nonterminal).any(could_be_word)
-            || !self.is_weighted() && written.all(ends_in_a_number)
-    }
 }
 
 /// A symbol as the text format writes it, with the index that it pushes or pops.
@@ -67,16 +48,18 @@ pub(super) fn spell_symbol(symbols: &Symbols, element: Element) -> impl fmt::Dis
     })
 }
 
-/// The text format, one production a line. It reads back as an equal grammar, unless a name from
-/// another format has no spelling in text, such as a category with a space or a word with both
-/// quotes. [`Grammar::to_file_text`] always reads back.
-impl fmt::Display for Grammar {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Grammar {
+    /// The text format, one production a line. With `names_format`, no reader has to guess it.
+    pub(super) fn write_productions(
+        &self,
+        out: &mut fmt::Formatter<'_>,
+        names_format: bool,
+    ) -> fmt::Result {
         writeln!(out, "%start {}", self.written_start())?;
         if self.formalism != Formalism::ContextFree {
             writeln!(out, "%formalism {}", self.formalism)?;
         }
-        if self.formalism.name().parse::<GrammarFormat>().is_err() && self.invites_a_guess() {
+        if names_format {
             writeln!(out, "%format text")?;
         }
         let is_spelled =

@@ -3,6 +3,7 @@
 //! No one text format can spell every name. So each is tried in turn and read back, from NLTK's,
 //! which most tools know, to a fact file, which holds any grammar.
 
+use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
@@ -13,20 +14,40 @@ use super::load::read_document;
 use super::model::{Formalism, Grammar};
 use super::symbols::SymbolKind;
 use crate::error::{Error, ErrorKind, Result};
-use crate::text::{Document, ReadOptions};
+use crate::text::{Document, GrammarFormat, ReadOptions};
+
+/// The text format, one production a line. It reads back as an equal grammar, unless a name from
+/// another format has no spelling in text, such as a category with a space or a word with both
+/// quotes. [`Grammar::to_file_text`] always reads back.
+impl fmt::Display for Grammar {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = |names_format| {
+            fmt::from_fn(|out| self.write_productions(out, names_format)).to_string()
+        };
+        let reads_back = |text: &String| self.read_back(Path::new("grammar"), text).is_some();
+        let (plain, has_own_format) =
+            (text(false), self.formalism().name().parse::<GrammarFormat>().is_ok());
+        // The text may look like another dialect, such as one without quotes or with bare weights.
+        let is_misread = !has_own_format && !reads_back(&plain);
+        out.write_str(&is_misread.then(|| text(true)).filter(reads_back).unwrap_or(plain))
+    }
+}
 
 impl Grammar {
+    /// The grammar in a file with this name and text, if it equals this one.
+    fn read_back(&self, path: &Path, text: &str) -> Option<Grammar> {
+        let document = Document::from_text(&path.display().to_string(), text).ok()?;
+        read_document(document, path, &ReadOptions::default()).ok().filter(|it| it == self)
+    }
+
     /// The text of a file called `path` that [`Grammar::load`] reads as an equal grammar.
     ///
     /// That is the format of NLTK's `fromstring` if the names allow, else the text format, else what
     /// NLTK prints, and else a fact file. A path that ends in `.json` always gets a fact file.
     pub fn to_file_text(&self, path: impl AsRef<Path>) -> String {
         let path = path.as_ref();
-        let reads_back = |text: &String| {
-            let document = Document::from_text(&path.display().to_string(), text);
-            let read = document.and_then(|it| read_document(it, path, &ReadOptions::default()));
-            read.is_ok_and(|grammar| grammar == *self && grammar.facts() == self.facts())
-        };
+        let reads_back =
+            |text: &String| self.read_back(path, text).is_some_and(|it| it.facts() == self.facts());
         let is_plain = self.formalism() == Formalism::ContextFree;
         let forms: [&dyn Fn() -> Option<String>; 3] = [
             &|| is_plain.then(|| self.lines(format!("%start {}", self.start()), "", quoted)),
