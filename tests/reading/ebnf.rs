@@ -154,7 +154,7 @@ fn repetition_takes_a_linear_number_of_items() {
 
 #[test]
 fn a_grammar_that_looks_like_another_dialect_is_written_so_that_it_reads_back() {
-    for text in ["S -> ( | )", "S -> NP John 's # 1n 's"] {
+    for text in ["S -> ( | )", "S -> NP John 's # 1n 's", "S -> A/ ? 'b'"] {
         let grammar = Grammar::from_text(&format!("%format text\n{text}")).unwrap();
         assert_eq!(Grammar::from_text(&grammar.to_string()).unwrap(), grammar);
     }

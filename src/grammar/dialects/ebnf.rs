@@ -43,7 +43,9 @@ impl Helpers<'_, '_> {
         let spelling = self.spell(&body);
         let is_one_symbol = body.elements.len() == 1
             && body.weight.is_none()
-            && !(spelling.ends_with(Operator::SIGNS) && spelling.len() > 1);
+            && !(spelling.ends_with(Operator::SIGNS) && spelling.len() > 1)
+            // `S/?` would look like a slash category with a variable.
+            && !spelling.ends_with('/');
         let sign = operator.sign();
         let name =
             if is_one_symbol { format!("{spelling}{sign}") } else { format!("({spelling}){sign}") };
