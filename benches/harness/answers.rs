@@ -33,7 +33,10 @@ struct Record {
 pub fn check(output: &Path, workload: &Workload) -> Result<Answers> {
     let (mut answers, mut hasher) = (Answers::default(), DefaultHasher::new());
     let expected = workload.verdicts.iter().cycle();
-    for (line, &is_sentence) in BufReader::new(File::open(output)?).lines().zip(expected) {
+    let lines = BufReader::new(File::open(output)?).lines();
+    // gearley prints its warnings about a grammar among the records.
+    let records = lines.filter(|line| !line.as_ref().is_ok_and(|it| it.starts_with("warning: ")));
+    for (line, &is_sentence) in records.zip(expected) {
         let line = line?;
         line.hash(&mut hasher);
         let record: Record = serde_json::from_str(&line)?;

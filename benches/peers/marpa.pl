@@ -29,7 +29,12 @@ while (<$productions>) {
     my ($lhs, @rhs) = map { $symbols{$_} //= $grammar->symbol_new() } split;
     $grammar->rule_new($lhs, \@rhs);
 }
+
+# libmarpa reports a cycle as an error, but has then prepared the grammar and can parse with it.
+$grammar->throw_set(0);
 $grammar->precompute();
+die scalar $grammar->error() unless $grammar->is_precomputed() > 0;
+$grammar->throw_set(1);
 
 sub accepts {
     my ($sentence) = @_;

@@ -11,7 +11,8 @@ import nltk
 
 
 def main(grammar_path: str, sentences_path: str | None = None) -> None:
-    grammar = nltk.CFG.fromstring(Path(grammar_path).read_text("latin-1"))
+    kind = nltk.PCFG if grammar_path.endswith(".pcfg") else nltk.CFG
+    grammar = kind.fromstring(Path(grammar_path).read_text("latin-1"))
     if sentences_path is None:
         return
     parser = nltk.LeftCornerChartParser(grammar, max_time=None)
