@@ -26,12 +26,17 @@ pub fn python(bench: &Bench, workloads: &Workloads) -> Result<Vec<Target>> {
     }
     let mut targets = Vec::new();
     if let Some(atis) = workloads.suite("atis")? {
-        let atis = atis.repeated(20)?;
-        let package = Contestant::new("parse_many", script("parse_many.py", &atis), Some(&atis));
-        let [command, package] =
-            bench.race("ATIS, 20 times over", [bench.batch("batch", &atis, &[]), package]);
-        let ratio = package.time_over(&command);
-        targets.push(Target::at_most("ATIS: time of parse_many / batch", 1.2, ratio));
+        // Starting Python and importing the package weigh much in the shorter run.
+        for repeats in [20, 200] {
+            let (atis, title) =
+                (atis.clone().repeated(repeats)?, format!("ATIS, {repeats} times over"));
+            let package = script("parse_many.py", &atis);
+            let package = Contestant::new("parse_many", package, Some(&atis));
+            let [command, package] =
+                bench.race(&title, [bench.batch("batch", &atis, &[]), package]);
+            let what = format!("{title}: time of parse_many / batch");
+            targets.push(Target::at_most(&what, 1.2, package.time_over(&command)));
+        }
     }
     let mut viterbi = script("viterbi.py", &workloads.treebank_corpus()?);
     let times = output_of(viterbi.arg(VITERBI_SENTENCES.to_string()));

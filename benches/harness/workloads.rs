@@ -25,6 +25,7 @@ Elements -> Value | Elements ',' Value
 ";
 const SCALARS: [&str; 5] = ["string", "number", "true", "false", "null"];
 
+#[derive(Clone)]
 pub struct Workload {
     pub grammar: PathBuf,
     pub inputs: PathBuf,

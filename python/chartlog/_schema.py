@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import pathlib
-import tempfile
 from html import escape
 from typing import Any
 
@@ -101,6 +99,10 @@ def _restore(name: str, source: str, files: dict[str, str]) -> Schema:
     """Unpickle a schema. Its files are laid out as they were, so that they find each other."""
     if len(files) < 2:
         return Schema.from_rules(source, name=name)
+    # These two are slow to import, and few programs come here.
+    import pathlib
+    import tempfile
+
     with tempfile.TemporaryDirectory() as folder:
         copies = [pathlib.Path(folder, *pathlib.Path(path).parts[1:]) for path in files]
         for copy, text in zip(copies, files.values(), strict=True):
